@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.18)
+project(tsxlock VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Elided locks, TSX benchmarks and a Time Warp kernel")
+
+include(GNUInstallDirs)
+include(cmake/Options.cmake)
+include(cmake/Targets.cmake)
+
+add_subdirectory(libtsxlock)
+
+if(NOT TSX_LOCKS_ONLY)
+  add_subdirectory(support)
+  add_subdirectory(pdes)
+  add_subdirectory(models)
+  add_subdirectory(microbench)
+  add_subdirectory(tools)
+endif()
+
+if(TSX_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,40 @@
+/* An event, and the total order of events. */
+#ifndef PDES_CORE_EVENT_H
+#define PDES_CORE_EVENT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <pdes/model.h>
+
+/* The payload follows the header, padded to EVENT_ALIGNMENT. An event holds no pointers, so a copy
+ * of its bytes is the same event, in another thread's pool or on another machine. */
+struct event {
+    double time;    /* never negative or NaN */
+    uint64_t cause; /* causal depth in the high half, sender in the low half */
+    /* Twice the sender's send count, plus one; its anti-message has the even number just below.
+     * The count is never rolled back. That leaves the order of an LP's committed sends as it is,
+     * and gives an event that is sent again a key of its own. */
+    uint64_t serial;
+    pdes_id_t lp; /* the destination */
+    union {
+        uint32_t size; /* of the payload */
+        uint32_t slot; /* in a token of a removable queue: the queue's to use */
+    };
+};
+
+enum {
+    EVENT_ALIGNMENT = 16
+};
+
+static inline bool event_before(const struct event *one, const struct event *other)
+{
+    if (one->time != other->time)
+        return one->time < other->time;
+    if (one->cause != other->cause)
+        return one->cause < other->cause;
+    return one->serial < other->serial;
+}
+
+#endif

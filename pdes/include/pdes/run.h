@@ -15,6 +15,7 @@
 #include <math.h>
 #include <stdbool.h>
 
+#include <pdes/cluster.h>
 #include <pdes/model.h>
 #include <tsxlock/tsxlock.h>
 
@@ -69,6 +70,19 @@ typedef enum pdes_balance {
     PDES_BALANCE_POLL,
 } pdes_balance_t;
 
+/* How a worker of `adaptive` or `resilient` learns that it shares its CPU. */
+typedef enum pdes_detector {
+    PDES_DETECTOR_RUN_QUEUE,  /* the time that it has waited for a CPU, as Linux counts it */
+    PDES_DETECTOR_EVENT_TIME, /* its time for each event, against the other workers' */
+    PDES_DETECTOR_YIELD,      /* how long it takes to get the CPU back after yielding it */
+} pdes_detector_t;
+
+/* When a worker that has stood down goes back to work. */
+typedef enum pdes_reactivation {
+    PDES_REACTIVATION_PROBE, /* when a probe finds a free CPU */
+    PDES_REACTIVATION_PERIODIC,
+} pdes_reactivation_t;
+
 typedef enum pdes_stop_reason {
     PDES_STOP_END_TIME,
     PDES_STOP_NO_EVENTS,
@@ -114,11 +128,16 @@ typedef struct pdes_config {
     uint32_t balance_threshold;         /* quiet checks in a row that relax the balancer */
     uint32_t balance_relaxed_threshold; /* unbalanced checks in a row that bring it back */
 
+    pdes_detector_t detector;
+    pdes_reactivation_t reactivation;
+
     double window;                /* how far past GVT workers run; by default it adapts */
     uint32_t checkpoint_interval; /* events between copies of a large state; by default it adapts */
-    uint32_t depth_limit; /* zero-delay events in a chain before the model is called stuck */
+    uint32_t stall_limit; /* zero-delay events at one time before the model is called stuck */
     size_t memory_limit;  /* bytes of LPs, events, queues and history, in each process */
     bool check_model;     /* runs each event twice, sequentially, and compares */
+
+    pdes_cluster_t *cluster; /* the ranks that share the run; NULL for this process alone */
 
     /* The callbacks run one at a time, on any thread, and may be NULL. */
     void *context;
@@ -127,6 +146,8 @@ typedef struct pdes_config {
     /* Called often, so keep it cheap. Returning false interrupts the run, which then has the
      * results of one that ended at `pdes_result_t.time`. */
     bool (*progress)(const pdes_progress_t *progress, void *context);
+    /* After a run that took locks, receives the statistics of each class of them. */
+    void (*locks)(const tsx_stats_t *stats, void *context);
 } pdes_config_t;
 
 #define PDES_CONFIG_INIT                                                         \
@@ -150,6 +171,7 @@ typedef struct pdes_result {
     uint64_t gvt_rounds;
     uint64_t lps_moved;  /* by load balancing */
     uint64_t take_backs; /* times that speculative work was undone to free memory */
+    uint64_t stand_downs; /* times that a worker left its CPU to another process */
     size_t peak_memory;  /* of what `memory_limit` counts */
 } pdes_result_t;
 

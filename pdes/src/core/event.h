@@ -37,4 +37,39 @@ static inline bool event_before(const struct event *one, const struct event *oth
     return one->serial < other->serial;
 }
 
+static inline uint64_t event_cause(uint32_t depth, pdes_id_t sender)
+{
+    return (uint64_t)depth << 32 | sender;
+}
+
+static inline uint32_t event_depth(const struct event *event)
+{
+    return (uint32_t)(event->cause >> 32);
+}
+
+static inline pdes_id_t event_sender(const struct event *event)
+{
+    return (pdes_id_t)event->cause;
+}
+
+static inline bool event_is_anti(const struct event *event)
+{
+    return event->serial % 2 == 0;
+}
+
+static inline bool event_cancels(const struct event *anti, const struct event *event)
+{
+    return event_is_anti(anti) && anti->serial + 1 == event->serial && anti->cause == event->cause;
+}
+
+static inline size_t event_bytes_for(size_t payload)
+{
+    return sizeof(struct event) + ((payload + EVENT_ALIGNMENT - 1) & -(size_t)EVENT_ALIGNMENT);
+}
+
+static inline size_t event_bytes(const struct event *event)
+{
+    return event_bytes_for(event->size);
+}
+
 #endif

@@ -1,0 +1,70 @@
+/* One run: what all of its threads share. */
+#ifndef PDES_CORE_KERNEL_H
+#define PDES_CORE_KERNEL_H
+
+#include <stdatomic.h>
+
+#include <pdes/run.h>
+
+#include "core/lp.h"
+#include "core/placement.h"
+#include "core/pool.h"
+
+/* A worker's or a partition's counts, and their sum. */
+struct tally {
+    uint64_t processed;
+    uint64_t committed;
+    uint64_t rolled_back;
+    uint64_t rollbacks;
+};
+
+struct kernel {
+    /* Constant while the workers run. */
+    struct lp *lps; /* this rank's */
+    struct placement placement;
+    pdes_model_t model;
+    pdes_config_t config;
+    struct net *net; /* NULL without other ranks */
+
+    atomic_bool stopping;
+    _Atomic int error; /* the first failure; whoever sets it writes the message */
+
+    alignas(CACHE_LINE) pdes_result_t result;
+    struct store store;
+};
+
+/* Builds the run's LPs, none of them started. Returns false after a failure. */
+bool kernel_init(struct kernel *kernel);
+void kernel_destroy(struct kernel *kernel);
+
+/* Stops the run. Of several failures, the first is reported. */
+void kernel_fail(struct kernel *kernel, int error, const char *format, ...)
+    __attribute__((format(printf, 3, 4), cold));
+void kernel_out_of_memory(struct kernel *kernel) __attribute__((cold));
+void kernel_over_limit(struct kernel *kernel, double time) __attribute__((cold));
+void kernel_stuck(struct kernel *kernel, double time, pdes_id_t id) __attribute__((cold));
+
+/* Tells the caller how far the run is. Returns false if it is to be interrupted. */
+bool kernel_progress(const struct kernel *kernel, double time, uint64_t committed);
+void kernel_add_tally(struct kernel *kernel, const struct tally *tally);
+
+/* Seconds on a monotonic clock. */
+double kernel_clock(void);
+
+static inline bool kernel_stopping(const struct kernel *kernel)
+{
+    /* Relaxed: what follows a stop is read after the workers are joined. */
+    return atomic_load_explicit(&kernel->stopping, memory_order_relaxed);
+}
+
+static inline bool kernel_failed(const struct kernel *kernel)
+{
+    return atomic_load_explicit(&kernel->error, memory_order_relaxed) != 0;
+}
+
+static inline struct lp *kernel_lp(const struct kernel *kernel, pdes_id_t id)
+{
+    return &kernel->lps[placement_slot(&kernel->placement, id)];
+}
+
+#endif

@@ -17,10 +17,10 @@
     }
 
 /* Makes room for `more` items. False if memory ran out, which leaves the array as it was. */
-#define array_reserve(array, more)                                                                \
-    ((array)->count + (more) <= (array)->capacity ||                                              \
-     ((array)->items = array_grow((array)->items, &(array)->capacity, (array)->count + (more),    \
-                                  sizeof *(array)->items),                                        \
+#define array_reserve(array, more)                                                             \
+    ((array)->count + (more) <= (array)->capacity ||                                           \
+     ((array)->items = array_grow((array)->items, &(array)->capacity, (array)->count + (more), \
+                                  sizeof *(array)->items),                                     \
       (array)->count + (more) <= (array)->capacity))
 
 #define array_push(array, item) \

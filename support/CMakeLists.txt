@@ -1,0 +1,24 @@
+# What the project's programs share. Internal: never installed, and hidden inside libpdes.
+
+pkg_check_modules(JANSSON IMPORTED_TARGET GLOBAL jansson>=2.10)
+if(NOT JANSSON_FOUND)
+  message(FATAL_ERROR "Jansson (libjansson-dev) and pkg-config are needed; tools/quickstart "
+                      "installs them. -DTSX_LOCKS_ONLY=ON builds the locks without them.")
+endif()
+
+add_library(tsx-support STATIC
+  csv.c
+  estimate.c
+  flags.c
+  json.c
+  outfile.c
+  program.c
+  progress.c
+  text.c
+  values.c
+)
+target_include_directories(tsx-support PUBLIC "${PROJECT_SOURCE_DIR}")
+target_link_libraries(tsx-support PUBLIC PkgConfig::JANSSON m)
+set_target_properties(tsx-support PROPERTIES
+  POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+tsx_strict(tsx-support)

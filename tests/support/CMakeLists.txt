@@ -1,0 +1,6 @@
+# What tests share. Link `test-helpers`.
+add_library(test-helpers STATIC run.c scratch.c)
+target_include_directories(test-helpers PUBLIC "${PROJECT_SOURCE_DIR}/tests")
+target_link_libraries(test-helpers PUBLIC PkgConfig::JANSSON PkgConfig::CRITERION)
+target_compile_definitions(test-helpers PRIVATE
+  TSX_TEST_DATA="${TSX_TEST_DATA}" TSX_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")

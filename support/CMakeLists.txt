@@ -12,6 +12,8 @@ add_library(tsx-support STATIC
   flags.c
   json.c
   outfile.c
+  process.c
+  process_supervisor.c
   program.c
   progress.c
   text.c

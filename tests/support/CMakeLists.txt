@@ -4,3 +4,5 @@ target_include_directories(test-helpers PUBLIC "${PROJECT_SOURCE_DIR}/tests")
 target_link_libraries(test-helpers PUBLIC PkgConfig::JANSSON PkgConfig::CRITERION)
 target_compile_definitions(test-helpers PRIVATE
   TSX_TEST_DATA="${TSX_TEST_DATA}" TSX_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+
+tsx_add_test(process SOURCES process_test.c LIBRARIES tsx-support)

@@ -1,0 +1,18 @@
+set(sources
+  common/array.c common/csv.c common/input.c common/names.c
+  phold/phold.c phold/program.c phold/scenario.c phold/scenario_file.c
+)
+
+# The models see only the public headers, as a user's model would.
+add_library(tsx-models STATIC ${sources})
+target_include_directories(tsx-models PUBLIC . "${PROJECT_SOURCE_DIR}/pdes/include")
+target_link_libraries(tsx-models PUBLIC tsxlock::static m)
+tsx_strict(tsx-models)
+
+if(TARGET pdes-static)
+  # Static, since loading shared libraries would be much of a short run.
+  target_link_libraries(tsx-models PUBLIC pdes-static)
+  add_executable(tsx-pdes main.c)
+  target_link_libraries(tsx-pdes PRIVATE tsx-models)
+  tsx_strict(tsx-pdes)
+endif()

@@ -1,0 +1,9 @@
+/* The models of tsx-pdes. Each is defined in its folder's program.c. */
+#ifndef MODELS_PROGRAMS_H
+#define MODELS_PROGRAMS_H
+
+#include <pdes/main.h>
+
+extern const pdes_program_t phold_program;
+
+#endif

@@ -10,6 +10,7 @@ add_subdirectory(libtsxlock)
 
 if(NOT TSX_LOCKS_ONLY)
   add_subdirectory(support)
+  add_subdirectory(libtsxlock/profile)
   add_subdirectory(pdes)
   add_subdirectory(models)
   add_subdirectory(microbench)

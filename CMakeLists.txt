@@ -5,6 +5,7 @@ project(tsxlock VERSION 0.1.0 LANGUAGES C
 include(GNUInstallDirs)
 include(cmake/Options.cmake)
 include(cmake/Targets.cmake)
+include(cmake/Fuzz.cmake)
 
 add_subdirectory(libtsxlock)
 

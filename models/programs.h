@@ -5,5 +5,7 @@
 #include <pdes/main.h>
 
 extern const pdes_program_t phold_program;
+extern const pdes_program_t raid_program;
+extern const pdes_program_t circuit_program;
 
 #endif

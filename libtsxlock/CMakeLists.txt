@@ -1,5 +1,7 @@
 # The simulated machine compiles the same sources again, so every directory can see the list.
-set(sources version.c)
+set(sources
+  acquire.c backend.c baseline.c class.c cond.c count.c detect.c elide.c lock.c state.c stats.c
+  word.c)
 list(TRANSFORM sources PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/src/")
 set(TSXLOCK_SOURCES ${sources} CACHE INTERNAL "The sources of libtsxlock")
 

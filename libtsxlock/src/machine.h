@@ -9,6 +9,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <time.h>
 
 /* What machine_begin() returns: this, or the status of an abort. */
 #define MACHINE_STARTED UINT32_MAX
@@ -22,6 +23,12 @@
 
 #define MACHINE_NEVER UINT64_MAX
 
+static inline struct timespec machine_timespec(uint64_t nanoseconds)
+{
+    return (struct timespec){.tv_sec = (time_t)(nanoseconds / 1000000000),
+                             .tv_nsec = (long)(nanoseconds % 1000000000)};
+}
+
 #ifdef TSX_SIMULATED
 #include "simulated_machine.h"
 #else
@@ -29,7 +36,6 @@
 #include <errno.h>
 #include <linux/futex.h>
 #include <sys/syscall.h>
-#include <time.h>
 #include <unistd.h>
 
 /* An abort resumes at the XBEGIN with the registers and stack that it had, so the calls that
@@ -142,8 +148,7 @@ static inline uint64_t machine_now(void)
 /* If `*word` is `expected`, sleeps until a wake or the deadline. It may return early. */
 static inline void machine_sleep(uint32_t *word, uint32_t expected, uint64_t deadline)
 {
-    struct timespec until = {.tv_sec = (time_t)(deadline / 1000000000),
-                             .tv_nsec = (long)(deadline % 1000000000)};
+    struct timespec until = machine_timespec(deadline);
     int saved = errno;
     syscall(SYS_futex, word, FUTEX_WAIT_BITSET_PRIVATE, expected,
             deadline == MACHINE_NEVER ? NULL : &until, NULL, FUTEX_BITSET_MATCH_ANY);

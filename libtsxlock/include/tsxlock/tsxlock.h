@@ -106,7 +106,8 @@ int tsx_trywrlock(tsx_rwlock_t *lock);
 int tsx_timedwrlock(tsx_rwlock_t *lock, const struct timespec *deadline);
 int tsx_rwunlock(tsx_rwlock_t *lock);
 
-/* A condition variable. All zeroes is a valid one, and it needs no destroying.
+/* A condition variable. All zeroes is a valid one. It needs no destroying, but its memory must
+ * stay until every wait on it has returned.
  *
  *     tsx_lock(&lock);
  *     while (queue_is_empty())

@@ -1,0 +1,120 @@
+/* What every backend and kind of lock shares: who holds what, and the answers to misuse. */
+#include <errno.h>
+
+#include "count.h"
+#include "word.h"
+
+static struct hold *find_hold(struct thread *thread, const struct tsx_core *core)
+{
+    for (uint32_t i = thread->hold_count; i-- > 0;) {
+        if (thread->holds[i].core == core)
+            return &thread->holds[i];
+    }
+    return NULL;
+}
+
+/* For a tsx_lock_t that has no hold. */
+static bool is_owner(const struct thread *thread, const struct tsx_core *core)
+{
+    if (class_of(core)->backend == TSX_BACKEND_MUTEX)
+        return tsxlock_baseline_owner(core) == thread->owner;
+    return (load_relaxed(&core->state.own.word) & ~WORD_WAITERS) == thread->owner;
+}
+
+bool tsxlock_is_held(const struct tsx_core *core, bool rwlock)
+{
+    struct thread *thread = this_thread;
+    return thread && (find_hold(thread, core) || (!rwlock && is_owner(thread, core)));
+}
+
+int tsxlock_init(struct tsx_core *core, tsx_class_t *lock_class, bool rwlock)
+{
+    tsxlock_start();
+    *core = (struct tsx_core){.lock_class = lock_class};
+    return class_of(core)->backend == TSX_BACKEND_MUTEX ? tsxlock_baseline_create(core, rwlock) : 0;
+}
+
+int tsxlock_destroy(struct tsx_core *core, bool rwlock)
+{
+    tsxlock_start();
+    if (tsxlock_is_held(core, rwlock))
+        return EBUSY;
+    int error;
+    if (class_of(core)->backend == TSX_BACKEND_MUTEX)
+        error = tsxlock_baseline_destroy(core, rwlock);
+    else
+        error = load_relaxed(word_of(core)) ? EBUSY : 0;
+    if (!error)
+        *core = (struct tsx_core){.lock_class = NULL};
+    return error;
+}
+
+static int serve(struct request *request)
+{
+    switch (request->tally.lock_class->backend) {
+    case TSX_BACKEND_MUTEX:
+        return tsxlock_baseline_acquire(request);
+    case TSX_BACKEND_CAS:
+        return tsxlock_word_take(request);
+    default:
+        return tsxlock_elide(request);
+    }
+}
+
+int tsxlock_acquire(struct tsx_core *core, lock_mode_t mode, uint64_t deadline, const void *site)
+{
+    struct thread *thread = this_thread;
+    if (!thread && !(thread = tsxlock_adopt_thread()))
+        return ENOMEM;
+    bool rwlock = mode != MODE_LOCK;
+    if (tsxlock_is_held(core, rwlock))
+        return deadline == NO_WAIT ? EBUSY : EDEADLK;
+    if (rwlock && thread->rwlocks == TSX_MAX_RWLOCKS)
+        return EAGAIN;
+
+    struct request request = {
+        .core = core,
+        .thread = thread,
+        .mode = mode,
+        .deadline = deadline,
+        .tally = {.lock_class = class_of(core), .site = site},
+    };
+    struct tally *tally = &request.tally;
+    int error = serve(&request);
+    if (!error && rwlock) {
+        thread->rwlocks++;
+        if (!tally->elided)
+            add_hold(&request);
+    }
+    if (load_relaxed(&tally->lock_class->counting) && (!error || tally->aborted > 0)) {
+        tally->acquisitions = error ? 0 : 1;
+        tsxlock_count(thread, tally);
+    }
+    return error;
+}
+
+int tsxlock_release(struct tsx_core *core, bool rwlock)
+{
+    struct thread *thread = this_thread;
+    if (!thread)
+        return EPERM;
+    /* The record decides, never the word: a free word may be an elided lock or a mistake. */
+    struct hold hold = {.core = core};
+    struct hold *recorded = find_hold(thread, core);
+    if (recorded) {
+        hold = *recorded;
+        *recorded = thread->holds[--thread->hold_count];
+        if (rwlock)
+            thread->rwlocks--;
+    } else if (rwlock || !is_owner(thread, core)) {
+        return EPERM;
+    }
+
+    if (hold.elided)
+        tsxlock_end_elision(thread, &hold);
+    else if (class_of(core)->backend == TSX_BACKEND_MUTEX)
+        tsxlock_baseline_release(core, rwlock);
+    else if (hold.shared || !word_release_quietly(word_of(core), thread->owner))
+        tsxlock_word_release(word_of(core), hold.shared);
+    return 0;
+}

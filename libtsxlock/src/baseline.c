@@ -1,0 +1,122 @@
+/* The `mutex` backend. The pthread lock lives on the heap, so that it makes no other lock large. */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "request.h"
+
+union baseline {
+    TSX_OWN_LINE struct {
+        pthread_mutex_t mutex;
+        uint32_t owner; /* atomic */
+    };
+    pthread_rwlock_t rwlock;
+};
+
+static union baseline *baseline_of(const struct tsx_core *core)
+{
+    /* Acquire: pairs with the swap that installs it. */
+    return __atomic_load_n(&core->state.baseline, __ATOMIC_ACQUIRE);
+}
+
+int tsxlock_baseline_create(struct tsx_core *core, bool rwlock)
+{
+    union baseline *baseline = aligned_alloc(TSX_CACHE_LINE, sizeof *baseline);
+    if (!baseline)
+        return ENOMEM;
+    if (rwlock) {
+        pthread_rwlockattr_t attributes;
+        pthread_rwlockattr_init(&attributes);
+#ifdef __GLIBC__
+        pthread_rwlockattr_setkind_np(&attributes, PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP);
+#endif
+        pthread_rwlock_init(&baseline->rwlock, &attributes);
+        pthread_rwlockattr_destroy(&attributes);
+    } else {
+        pthread_mutex_init(&baseline->mutex, NULL);
+        baseline->owner = 0;
+    }
+    /* The first users of a static lock race to get here. */
+    void *none = NULL;
+    if (!__atomic_compare_exchange_n(&core->state.baseline, &none, baseline, false,
+                                     __ATOMIC_RELEASE, __ATOMIC_RELAXED))
+        free(baseline);
+    return 0;
+}
+
+static int try_lock(union baseline *baseline, lock_mode_t mode)
+{
+    if (mode == MODE_LOCK)
+        return pthread_mutex_trylock(&baseline->mutex);
+    return mode == MODE_READ ? pthread_rwlock_tryrdlock(&baseline->rwlock)
+                             : pthread_rwlock_trywrlock(&baseline->rwlock);
+}
+
+static int wait_for_lock(union baseline *baseline, lock_mode_t mode, uint64_t deadline)
+{
+    if (deadline == MACHINE_NEVER) {
+        if (mode == MODE_LOCK)
+            return pthread_mutex_lock(&baseline->mutex);
+        return mode == MODE_READ ? pthread_rwlock_rdlock(&baseline->rwlock)
+                                 : pthread_rwlock_wrlock(&baseline->rwlock);
+    }
+    struct timespec until = machine_timespec(deadline);
+    if (mode == MODE_LOCK)
+        return pthread_mutex_clocklock(&baseline->mutex, CLOCK_MONOTONIC, &until);
+    return mode == MODE_READ
+               ? pthread_rwlock_clockrdlock(&baseline->rwlock, CLOCK_MONOTONIC, &until)
+               : pthread_rwlock_clockwrlock(&baseline->rwlock, CLOCK_MONOTONIC, &until);
+}
+
+int tsxlock_baseline_acquire(struct request *request)
+{
+    if (!baseline_of(request->core) &&
+        tsxlock_baseline_create(request->core, request->mode != MODE_LOCK) != 0)
+        return ENOMEM;
+    union baseline *baseline = baseline_of(request->core);
+
+    /* Trying first shows whether there was a wait. Unless somebody counts, leave it out. */
+    int error = EBUSY;
+    if (request->deadline == NO_WAIT || load_relaxed(&request->tally.lock_class->counting))
+        error = try_lock(baseline, request->mode);
+    if (error == EBUSY && request->deadline != NO_WAIT) {
+        uint64_t began = begin_wait(request);
+        error = wait_for_lock(baseline, request->mode, request->deadline);
+        end_wait(request, began);
+    }
+    if (!error && request->mode == MODE_LOCK)
+        store_relaxed(&baseline->owner, request->thread->owner);
+    return error;
+}
+
+void tsxlock_baseline_release(struct tsx_core *core, bool rwlock)
+{
+    union baseline *baseline = baseline_of(core);
+    if (rwlock) {
+        pthread_rwlock_unlock(&baseline->rwlock);
+    } else {
+        store_relaxed(&baseline->owner, 0);
+        pthread_mutex_unlock(&baseline->mutex);
+    }
+}
+
+uint32_t tsxlock_baseline_owner(const struct tsx_core *core)
+{
+    const union baseline *baseline = baseline_of(core);
+    return baseline ? load_relaxed(&baseline->owner) : 0;
+}
+
+int tsxlock_baseline_destroy(struct tsx_core *core, bool rwlock)
+{
+    union baseline *baseline = baseline_of(core);
+    if (!baseline)
+        return 0;
+    if (try_lock(baseline, rwlock ? MODE_WRITE : MODE_LOCK) != 0)
+        return EBUSY;
+    tsxlock_baseline_release(core, rwlock);
+    if (rwlock)
+        pthread_rwlock_destroy(&baseline->rwlock);
+    else
+        pthread_mutex_destroy(&baseline->mutex);
+    free(baseline);
+    return 0;
+}

@@ -1,0 +1,128 @@
+#include <errno.h>
+#include <stdlib.h>
+
+#include "count.h"
+#include "detect.h"
+#include "sized.h"
+
+/* Derives what acquisitions look at from the switches. Needs the registry. */
+static void publish(tsx_class_t *lock_class)
+{
+    bool observed = load_relaxed(&this_process->observer) != NULL;
+    bool counting = lock_class->statistics || observed;
+    shortcut_t shortcut = SHORTCUT_NONE;
+    if (lock_class->backend == TSX_BACKEND_CAS && !observed)
+        shortcut = counting ? SHORTCUT_COUNTED_CAS : SHORTCUT_CAS;
+    lock_class->has_counted |= counting;
+    store_relaxed(&lock_class->counting, counting);
+    store_relaxed(&lock_class->shortcut, shortcut);
+}
+
+void tsxlock_set_up_class(tsx_class_t *lock_class, const tsx_class_config_t *config)
+{
+    struct process *process = this_process;
+    if (!lock_class->destroyed) {
+        lock_class->slot = process->slots++;
+        SLIST_INSERT_HEAD(&process->classes, lock_class, link);
+    }
+    tsx_backend_t requested =
+        config->backend == TSX_BACKEND_DEFAULT ? process->default_backend : config->backend;
+    lock_class->backend = tsxlock_choose(&process->support, requested, NULL);
+    lock_class->policy = config->policy;
+    lock_class->retries = config->retries < 0 ? TSX_DEFAULT_RETRIES : (uint32_t)config->retries;
+    lock_class->statistics = config->statistics;
+    lock_class->has_counted = false;
+    lock_class->destroyed = false;
+
+    tsx_stats_t *blank = &lock_class->blank;
+    *blank = (tsx_stats_t){
+        .size = sizeof *blank, .requested = requested, .backend = lock_class->backend};
+    memcpy(blank->name, config->name, strlen(config->name));
+    if (blank->backend == TSX_BACKEND_HLE && !process->support.simulated) {
+        for (int cause = 0; cause < TSX_ABORT_CAUSES; cause++)
+            blank->aborts[cause] = TSX_UNKNOWN;
+    }
+    lock_class->ended = *blank;
+    publish(lock_class);
+}
+
+static int check_config(const tsx_class_config_t *config)
+{
+    if (!config->name || !*config->name || !tsx_backend_name(config->backend) ||
+        (unsigned)config->policy > TSX_POLICY_GIVE_UP || config->retries > TSX_MAX_RETRIES)
+        return EINVAL;
+    return strlen(config->name) < TSX_NAME_SIZE ? 0 : ENAMETOOLONG;
+}
+
+/* Needs the registry. */
+static tsx_class_t *find_room(struct process *process)
+{
+    tsx_class_t *lock_class;
+    SLIST_FOREACH (lock_class, &process->classes, link) {
+        if (lock_class->destroyed)
+            return lock_class;
+    }
+    lock_class = aligned_alloc(TSX_CACHE_LINE, sizeof *lock_class);
+    return lock_class ? memset(lock_class, 0, sizeof *lock_class) : NULL;
+}
+
+int tsx_class_create(tsx_class_t **lock_class, const tsx_class_config_t *config)
+{
+    if (config->size < SIZE_THROUGH(tsx_class_config_t, statistics))
+        return EINVAL;
+    tsx_class_config_t full = TSX_CLASS_CONFIG_INIT;
+    copy_sized(&full, config);
+    int error = check_config(&full);
+    if (error)
+        return error;
+
+    tsx_class_t *created = find_room(tsxlock_enter_registry());
+    if (created) {
+        tsxlock_set_up_class(created, &full);
+        *lock_class = created;
+    }
+    tsxlock_leave_registry();
+    return created ? 0 : ENOMEM;
+}
+
+void tsx_class_destroy(tsx_class_t *lock_class)
+{
+    if (!lock_class)
+        return;
+    tsxlock_enter_registry();
+    /* Without memory for its totals, the class stays as it is and keeps them. */
+    if (!lock_class->has_counted || tsxlock_keep_totals(lock_class) == 0)
+        lock_class->destroyed = true;
+    tsxlock_leave_registry();
+}
+
+const char *tsx_class_name(const tsx_class_t *lock_class)
+{
+    return (lock_class ? lock_class : &tsxlock_start()->default_class)->blank.name;
+}
+
+tsx_backend_t tsx_class_backend(const tsx_class_t *lock_class, const char **why)
+{
+    return tsx_backend_resolve(lock_class ? lock_class->blank.requested : TSX_BACKEND_DEFAULT, why);
+}
+
+void tsx_class_set_statistics(tsx_class_t *lock_class, bool enabled)
+{
+    struct process *process = tsxlock_enter_registry();
+    if (!lock_class)
+        lock_class = &process->default_class;
+    lock_class->statistics = enabled;
+    publish(lock_class);
+    tsxlock_leave_registry();
+}
+
+void tsx_observe(tsx_observer_t *observer)
+{
+    struct process *process = tsxlock_enter_registry();
+    /* Release: pairs with the load in observe(), so the observer sees what was set up for it. */
+    __atomic_store_n(&process->observer, observer, __ATOMIC_RELEASE);
+    tsx_class_t *lock_class;
+    SLIST_FOREACH (lock_class, &process->classes, link)
+        publish(lock_class);
+    tsxlock_leave_registry();
+}

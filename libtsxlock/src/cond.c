@@ -1,0 +1,59 @@
+/* The condition variable: waiters sleep on a sequence number that every signal changes. */
+#include <errno.h>
+#include <limits.h>
+
+#include "request.h"
+
+static int wait_until(tsx_cond_t *cond, tsx_lock_t *lock, uint64_t deadline, const void *site)
+{
+    if (!tsx_lock_is_held(lock))
+        return EPERM;
+    tsxlock_leave_transaction();
+
+    /* The lock orders these before the signal of any thread that takes it next, or elides it. */
+    uint32_t sequence = load_relaxed(&cond->sequence);
+    __atomic_fetch_add(&cond->waiters, 1, __ATOMIC_RELAXED);
+    tsx_unlock(lock);
+
+    /* Sleep only once: a waiter that slept again might have used up a wake meant for another. */
+    machine_sleep(&cond->sequence, sequence, deadline);
+    bool late = deadline != MACHINE_NEVER && load_relaxed(&cond->sequence) == sequence &&
+                machine_now() >= deadline;
+    __atomic_fetch_sub(&cond->waiters, 1, __ATOMIC_RELAXED);
+    tsxlock_acquire(&lock->core, MODE_LOCK, MACHINE_NEVER, site);
+    return late ? ETIMEDOUT : 0;
+}
+
+int tsx_cond_wait(tsx_cond_t *cond, tsx_lock_t *lock)
+{
+    return wait_until(cond, lock, MACHINE_NEVER, __builtin_return_address(0));
+}
+
+int tsx_cond_timedwait(tsx_cond_t *cond, tsx_lock_t *lock, const struct timespec *deadline)
+{
+    uint64_t until;
+    if (!read_deadline(deadline, &until))
+        return EINVAL;
+    return wait_until(cond, lock, until, __builtin_return_address(0));
+}
+
+static void wake(tsx_cond_t *cond, int count)
+{
+    if (load_relaxed(&cond->waiters) == 0)
+        return;
+    /* The system call would abort a transaction anyway; this way it is not retried. */
+    tsxlock_start();
+    tsxlock_leave_transaction();
+    __atomic_fetch_add(&cond->sequence, 1, __ATOMIC_RELAXED);
+    machine_wake(&cond->sequence, count);
+}
+
+void tsx_cond_signal(tsx_cond_t *cond)
+{
+    wake(cond, 1);
+}
+
+void tsx_cond_broadcast(tsx_cond_t *cond)
+{
+    wake(cond, INT_MAX);
+}

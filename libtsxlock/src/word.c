@@ -1,0 +1,156 @@
+#include "word.h"
+
+#include <errno.h>
+#include <limits.h>
+
+enum {
+    /* A waiter looks this many times before it sleeps, twice as patiently each time: every look
+     * takes the cache line away from the holder. */
+    SPINS = 8,
+    FIRST_PAUSES = 4,
+    STARVING_NS = 1000000,
+};
+
+static bool is_vacant(uint32_t word)
+{
+    return (word & ~WORD_WAITERS) == 0;
+}
+
+static bool may_enter(const struct request *request, uint32_t word)
+{
+    return word_is_open(word, request->mode) ||
+           (is_vacant(word) && (request->slept || request->has_claimed));
+}
+
+static bool is_starving(const struct request *request)
+{
+    return request->slept && machine_now() - request->first_sleep >= STARVING_NS;
+}
+
+static bool is_late(const struct request *request)
+{
+    return request->deadline != MACHINE_NEVER && machine_now() >= request->deadline;
+}
+
+/* Lets some time pass, having seen the word closed. */
+static void back_off(struct request *request, uint32_t seen)
+{
+    uint32_t *word = word_of(request->core);
+    if (request->spins < SPINS) {
+        for (uint32_t pauses = FIRST_PAUSES << request->spins++; pauses > 0; pauses--)
+            machine_pause();
+    } else if ((seen & WORD_SLEEPERS) || word_swap(word, seen, seen | WORD_SLEEPERS)) {
+        if (!request->slept)
+            request->first_sleep = machine_now();
+        machine_nap(word, seen | WORD_SLEEPERS, request->deadline);
+        request->slept = true;
+        request->spins = 0;
+    }
+}
+
+static bool should_claim(const struct request *request, uint32_t seen)
+{
+    if (seen & WORD_CLAIMED)
+        return false;
+    return (seen & WORD_SHARED) || is_starving(request);
+}
+
+/* A release wakes one sleeper and clears the mark, so that one answers for the rest. A writer
+ * marks the word again; a reader wakes them all, as they may be readers too. */
+static bool enter(struct request *request, uint32_t seen)
+{
+    uint32_t *word = word_of(request->core);
+    bool shared = request->mode == MODE_READ;
+    uint32_t mark = request->slept && !shared ? WORD_SLEEPERS : 0;
+    if (!word_swap(word, seen, word_entered(seen, request) | mark))
+        return false;
+    if (shared && (request->slept || (is_vacant(seen) && (seen & WORD_SLEEPERS))))
+        machine_wake(word, INT_MAX);
+    return true;
+}
+
+/* Whoever still waits will make its marks again. */
+static void withdraw(const struct request *request)
+{
+    if (!request->slept && !request->has_claimed)
+        return;
+    __atomic_fetch_and(word_of(request->core), ~WORD_WAITERS, __ATOMIC_RELAXED);
+    machine_wake(word_of(request->core), INT_MAX);
+}
+
+static int wait_and_take(struct request *request)
+{
+    uint32_t *word = word_of(request->core);
+    for (;;) {
+        uint32_t seen = load_relaxed(word);
+        if (may_enter(request, seen)) {
+            if (enter(request, seen))
+                return 0;
+        } else if (is_late(request)) {
+            withdraw(request);
+            return ETIMEDOUT;
+        } else if (should_claim(request, seen)) {
+            request->has_claimed |= word_swap(word, seen, seen | WORD_CLAIMED);
+        } else {
+            back_off(request, seen);
+        }
+    }
+}
+
+int tsxlock_word_take(struct request *request)
+{
+    uint32_t seen;
+    while (may_enter(request, seen = load_relaxed(word_of(request->core)))) {
+        if (enter(request, seen))
+            return 0;
+    }
+    if (request->deadline == NO_WAIT)
+        return EBUSY;
+    uint64_t began = begin_wait(request);
+    int error = wait_and_take(request);
+    end_wait(request, began);
+    return error;
+}
+
+static bool wait_until_open(struct request *request)
+{
+    uint32_t *word = word_of(request->core);
+    uint32_t seen;
+    while (!word_is_open(seen = load_relaxed(word), request->mode)) {
+        /* Readers can overlap for ever, unless a writer claims its turn. */
+        bool behind_readers = (seen & WORD_SHARED) && request->mode != MODE_READ;
+        if (may_enter(request, seen) || is_late(request) || is_starving(request) ||
+            (behind_readers && request->spins == SPINS))
+            return false;
+        back_off(request, seen);
+    }
+    /* An elided release wakes nobody, so pass the wake on now. */
+    if (request->slept)
+        machine_wake(word, INT_MAX);
+    request->slept = false;
+    request->spins = 0;
+    return true;
+}
+
+bool tsxlock_word_await(struct request *request)
+{
+    if (request->deadline == NO_WAIT)
+        return false;
+    uint64_t began = begin_wait(request);
+    bool open = wait_until_open(request);
+    end_wait(request, began);
+    return open;
+}
+
+void tsxlock_word_release(uint32_t *word, bool shared)
+{
+    uint32_t seen = load_relaxed(word);
+    uint32_t left;
+    /* Release: pairs with word_swap(). */
+    do
+        left = shared && seen / WORD_UNIT > 1 ? seen - WORD_UNIT : seen & WORD_CLAIMED;
+    while (
+        !__atomic_compare_exchange_n(word, &seen, left, true, __ATOMIC_RELEASE, __ATOMIC_RELAXED));
+    if (is_vacant(left) && (seen & WORD_SLEEPERS))
+        machine_wake(word, 1);
+}

@@ -1,0 +1,111 @@
+/* From flags and a configuration file to the settings of a run. */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "flag.h"
+#include "setup.h"
+#include "warped.h"
+
+bool config_uses_locks(const pdes_config_t *resolved)
+{
+    return resolved->sync == PDES_SYNC_OPTIMISTIC && resolved->schedule >= PDES_SCHEDULE_STATIC &&
+           resolved->schedule <= PDES_SCHEDULE_MIGRATE_HOME;
+}
+
+static bool resolves(pdes_setup_t *setup, const pdes_config_t *config)
+{
+    setup->resolved = *config;
+    return pdes_resolve(&setup->model, &setup->resolved, setup->message, sizeof setup->message) ==
+           0;
+}
+
+/* Copies one setting from the file, unless a flag gave it. Returns whether that changed it. */
+static bool adopt(const struct flag *flag, struct settings *settings, const struct settings *file)
+{
+    char *ours = (char *)settings + flag->offset;
+    const char *theirs = (const char *)file + flag->offset;
+    if (flag->group == GROUP_MODEL || flag->given || memcmp(ours, theirs, flag->size) == 0)
+        return false;
+    memcpy(ours, theirs, flag->size);
+    return true;
+}
+
+/* Flags can rule out more than they replace: --sync sequential has no use for the file's lock. */
+static void adopt_what_fits(pdes_setup_t *setup, const struct settings *file)
+{
+    for (size_t i = 0; i < setup->flag_count; i++) {
+        struct settings trial = setup->settings;
+        if (!adopt(&setup->flags[i], &trial, file))
+            continue;
+        size_t used = strlen(setup->overruled);
+        if (resolves(setup, &trial.config))
+            setup->settings = trial;
+        else
+            snprintf(setup->overruled + used, sizeof setup->overruled - used, "%s%s",
+                     used > 0 ? ", " : "", setup->flags[i].name);
+    }
+}
+
+static int read_config_file(pdes_setup_t *setup)
+{
+    struct settings file = setup->settings;
+    file.config = (pdes_config_t)PDES_CONFIG_INIT;
+    file.config.end = setup->settings.config.end;
+    file.config.cluster = setup->settings.config.cluster;
+    file.config.lock_statistics = setup->settings.config.lock_statistics;
+    int error = warped_configure(file.config_path, &file.config, &setup->ignored_keys,
+                                 setup->message, sizeof setup->message);
+    if (error != 0)
+        return error == ENOMEM ? STATUS_FAILED : STATUS_USAGE;
+
+    struct settings both = setup->settings;
+    for (size_t i = 0; i < setup->flag_count; i++)
+        adopt(&setup->flags[i], &both, &file);
+    if (resolves(setup, &both.config) || !resolves(setup, &file.config))
+        setup->settings = both;
+    else
+        adopt_what_fits(setup, &file);
+    return STATUS_DONE;
+}
+
+static int check_backend(pdes_setup_t *setup)
+{
+    tsx_backend_t *lock = &setup->resolved.lock;
+    tsx_backend_t preset;
+    if (tsx_backend_default(&preset) != 0 && setup->settings.config.lock == TSX_BACKEND_DEFAULT)
+        return setup_fail(setup, STATUS_USAGE,
+                          "TSXLOCK_BACKEND: expected auto, mutex, cas, hle or rtm, not '%.100s'",
+                          getenv("TSXLOCK_BACKEND"));
+    if (*lock == TSX_BACKEND_DEFAULT)
+        *lock = preset;
+    if (*lock == TSX_BACKEND_HLE || *lock == TSX_BACKEND_RTM)
+        tsx_backend_resolve(*lock, &setup->no_elision);
+    return STATUS_DONE;
+}
+
+int setup_configure(pdes_setup_t *setup)
+{
+    int status = setup->settings.config_path != NULL ? read_config_file(setup) : STATUS_DONE;
+    if (status != STATUS_DONE)
+        return status;
+    if (!resolves(setup, &setup->settings.config))
+        return STATUS_USAGE;
+    if (config_uses_locks(&setup->resolved))
+        return check_backend(setup);
+    setup->resolved.lock_statistics = false;
+    return STATUS_DONE;
+}
+
+void setup_print_warnings(const pdes_setup_t *setup)
+{
+    const char *path = setup->settings.config_path;
+    if (setup->ignored_keys != NULL)
+        print_warning("%s: ignored, as nothing here corresponds: %s", path, setup->ignored_keys);
+    if (setup->overruled[0] != '\0')
+        print_warning("%s: ignored, as the flags rule them out: %s", path, setup->overruled);
+    if (setup->no_elision != NULL)
+        print_warning("%s cannot run here (%s), so the locks use %s; --htm sim simulates it",
+                      tsx_backend_name(setup->resolved.lock), setup->no_elision,
+                      tsx_backend_name(tsx_backend_resolve(setup->resolved.lock, NULL)));
+}

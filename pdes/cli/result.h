@@ -1,0 +1,19 @@
+/* What a run found, as the document that docs/result-files.md describes. */
+#ifndef PDES_CLI_RESULT_H
+#define PDES_CLI_RESULT_H
+
+#include <jansson.h>
+
+#include "setup.h"
+
+/* `locks` is an array of lock classes. The machine is described only for a result file, since
+ * that takes time. Returns NULL without memory. */
+json_t *result_document(const pdes_setup_t *setup, const pdes_result_t *result, json_t *locks);
+
+/* report.c: asks the model for its `results`. Returns NULL without memory. */
+json_t *model_results(const pdes_setup_t *setup, const pdes_result_t *result);
+
+/* summary.c: the same document, for people. */
+void print_summary(FILE *stream, json_t *document);
+
+#endif

@@ -1,0 +1,214 @@
+/* The summary is made from the result document, so the two cannot disagree. */
+#include <string.h>
+
+#include "result.h"
+#include "support/text.h"
+
+enum {
+    LABEL_WIDTH = 24,
+};
+
+static const char *text_of(const json_t *object, const char *key)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+    return text != NULL ? text : "";
+}
+
+static double number_of(const json_t *object, const char *key)
+{
+    return json_number_value(json_object_get(object, key));
+}
+
+static struct formatted count_of(const json_t *object, const char *key)
+{
+    const json_t *value = json_object_get(object, key);
+    return json_is_number(value) ? format_count((uint64_t)json_number_value(value))
+                                 : (struct formatted){"-"};
+}
+
+/* Starts a line with `name`, in words. */
+static void print_label(FILE *stream, const char *name)
+{
+    char label[128];
+    snprintf(label, sizeof label, "%s", name);
+    for (char *underscore = label; (underscore = strchr(underscore, '_')) != NULL;)
+        *underscore = ' ';
+    fprintf(stream, "  %-*s ", LABEL_WIDTH, text_scrub(label));
+}
+
+static void print_amount(FILE *stream, const json_t *object, const char *key, const char *noun)
+{
+    fprintf(stream, "%s %s%s", count_of(object, key).text, noun,
+            number_of(object, key) == 1 ? "" : "s");
+}
+
+static void print_what_ran(FILE *stream, const json_t *document)
+{
+    const json_t *config = json_object_get(document, "config");
+    text_print(stream, text_of(document, "model"));
+    if (*text_of(config, "file") != '\0') {
+        fputc(' ', stream);
+        text_print(stream, text_of(config, "file"));
+    }
+    fputs(": ", stream);
+    print_amount(stream, config, "lps", "LP");
+    fprintf(stream, ", seed %" JSON_INTEGER_FORMAT "\n",
+            json_integer_value(json_object_get(config, "seed")));
+
+    print_label(stream, "kernel");
+    fprintf(stream, "%s, ", text_of(config, "sync"));
+    if (number_of(config, "ranks") > 1) {
+        print_amount(stream, config, "ranks", "rank");
+        fputs(" of ", stream);
+    }
+    if (strcmp(text_of(config, "sync"), "sequential") != 0) {
+        print_amount(stream, config, "threads", "thread");
+        fprintf(stream, ", schedule %s, ", text_of(config, "schedule"));
+    }
+    print_amount(stream, config, "queues", "queue");
+    fprintf(stream, " (%s)", text_of(config, "queue_type"));
+    if (strcmp(text_of(config, "balance"), "off") != 0)
+        fprintf(stream, ", balance %s", text_of(config, "balance"));
+    if (json_is_true(json_object_get(config, "check_model")))
+        fputs(", each event checked", stream);
+    fputc('\n', stream);
+
+    if (*text_of(config, "backend") != '\0') {
+        print_label(stream, "lock backend");
+        fputs(text_of(config, "backend"), stream);
+        if (strcmp(text_of(config, "backend"), text_of(config, "lock")) != 0)
+            fprintf(stream, " (asked for %s)", text_of(config, "lock"));
+        fputc('\n', stream);
+    }
+}
+
+static void print_stop(FILE *stream, const json_t *document)
+{
+    const char *reason = text_of(document, "stop_reason");
+    print_label(stream, "stopped");
+    if (strcmp(reason, "end-time") == 0)
+        fputs("at the end time,", stream);
+    else if (strcmp(reason, "no-events") == 0)
+        fputs("with no events left, at time", stream);
+    else
+        fputs("early: interrupted at time", stream);
+    fprintf(stream, " %.10g\n", number_of(document, "time"));
+}
+
+static void print_speed(FILE *stream, const json_t *document)
+{
+    print_label(stream, "speed");
+    fprintf(stream, "%s events a second, for %.3f s\n",
+            count_of(document, "events_per_second").text, number_of(document, "seconds"));
+}
+
+static void print_work(FILE *stream, const json_t *document)
+{
+    static const char *const rare[][2] = {
+        {"lps_moved", "LPs moved"},
+        {"take_backs", "take-backs for memory"},
+        {"stand_downs", "workers stood down"},
+    };
+    const json_t *events = json_object_get(document, "events");
+    print_label(stream, "events committed");
+    fprintf(stream, "%s\n", count_of(events, "committed").text);
+    print_speed(stream, document);
+    if (number_of(events, "processed") > 0) {
+        print_label(stream, "efficiency");
+        fprintf(stream, "%.1f%% (", 100 * number_of(document, "efficiency"));
+        print_amount(stream, events, "rolled_back", "event");
+        fputs(" undone in ", stream);
+        print_amount(stream, document, "rollbacks", "rollback");
+        fputs(")\n", stream);
+    }
+    for (size_t i = 0; i < sizeof rare / sizeof *rare; i++) {
+        if (number_of(document, rare[i][0]) > 0) {
+            print_label(stream, rare[i][1]);
+            fprintf(stream, "%s\n", count_of(document, rare[i][0]).text);
+        }
+    }
+    print_label(stream, "peak memory");
+    fprintf(stream, "%s\n", format_size((uint64_t)number_of(document, "peak_memory")).text);
+    print_label(stream, "digest");
+    fprintf(stream, "%s\n", text_of(document, "digest"));
+}
+
+static void print_results(FILE *stream, json_t *results)
+{
+    const char *heading = "\nresults\n", *name;
+    json_t *value;
+    json_object_foreach(results, name, value)
+    {
+        if (json_is_object(value))
+            continue;
+        fputs(heading, stream);
+        heading = "";
+        print_label(stream, name);
+        if (json_is_integer(value))
+            fputs(count_of(results, name).text, stream);
+        else if (json_is_real(value))
+            fprintf(stream, "%.6g", json_real_value(value));
+        else
+            text_print(stream, json_is_string(value) ? json_string_value(value) : "unavailable");
+        fputc('\n', stream);
+    }
+}
+
+static bool elides(const json_t *lock)
+{
+    const char *backend = text_of(lock, "backend");
+    return strcmp(backend, "rtm") == 0 || strcmp(backend, "hle") == 0;
+}
+
+static void print_aborts(FILE *stream, const char *name, const json_t *counts)
+{
+    static const char *const causes[] = {"conflict", "capacity", "lock_busy", "explicit", "other"};
+    fprintf(stream, "%s%-*s", counts != NULL ? "  " : "\n", counts != NULL ? 20 : 22, name);
+    for (size_t i = 0; i < sizeof causes / sizeof *causes; i++)
+        fprintf(stream, " %10s",
+                counts == NULL ? causes[i]
+                               : count_of(json_object_get(counts, "aborts"), causes[i]).text);
+    fputc('\n', stream);
+}
+
+static void print_locks(FILE *stream, const json_t *locks)
+{
+    size_t i;
+    const json_t *lock = json_array_get(locks, 0);
+    if (json_is_null(json_object_get(lock, "acquisitions")) || lock == NULL)
+        return;
+    bool elided = elides(lock);
+
+    fprintf(stream, "\n%-22s %13s %11s", "locks", "acquisitions", "contended");
+    if (elided)
+        fprintf(stream, " %13s %11s", "commits", "fallbacks");
+    fputc('\n', stream);
+    json_array_foreach(locks, i, lock)
+    {
+        fprintf(stream, "  %-20s %13s %11s", text_of(lock, "name"),
+                count_of(lock, "acquisitions").text, count_of(lock, "contended").text);
+        if (elided)
+            fprintf(stream, " %13s %11s", count_of(lock, "commits").text,
+                    count_of(lock, "fallbacks").text);
+        if (elided && number_of(lock, "acquisitions") > 0)
+            fprintf(stream, " (%.1f%%)",
+                    100 * number_of(lock, "fallbacks") / number_of(lock, "acquisitions"));
+        fputc('\n', stream);
+    }
+    if (!elided)
+        return;
+    print_aborts(stream, "aborts", NULL);
+    json_array_foreach(locks, i, lock)
+    {
+        print_aborts(stream, text_of(lock, "name"), lock);
+    }
+}
+
+void print_summary(FILE *stream, json_t *document)
+{
+    print_what_ran(stream, document);
+    print_stop(stream, document);
+    print_work(stream, document);
+    print_results(stream, json_object_get(document, "results"));
+    print_locks(stream, json_object_get(document, "locks"));
+}

@@ -6,6 +6,10 @@ if(NOT CRITERION_FOUND)
   return()
 endif()
 
+# Where tools/check finds each test's outcome, skips included.
+set(TSX_TEST_REPORTS "${CMAKE_CURRENT_BINARY_DIR}/reports")
+file(MAKE_DIRECTORY "${TSX_TEST_REPORTS}")
+
 # tsx_add_test(NAME SOURCES file... [LIBRARIES target...] [PROGRAMS target...] [LABELS label...])
 # One Criterion program, test-NAME. PROGRAMS are those that it starts, from TSX_BIN_DIR.
 function(tsx_add_test name)
@@ -20,7 +24,7 @@ function(tsx_add_test name)
   if(ARG_PROGRAMS)
     add_dependencies(test-${name} ${ARG_PROGRAMS})
   endif()
-  add_test(NAME ${name} COMMAND test-${name})
+  add_test(NAME ${name} COMMAND test-${name} "--tap=${TSX_TEST_REPORTS}/${name}.tap")
   set_tests_properties(${name} PROPERTIES LABELS "${ARG_LABELS}" TIMEOUT 600)
 endfunction()
 

@@ -6,3 +6,5 @@ target_compile_definitions(test-helpers PRIVATE
   TSX_TEST_DATA="${TSX_TEST_DATA}" TSX_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 
 tsx_add_test(process SOURCES process_test.c LIBRARIES tsx-support)
+tsx_add_test(support SOURCES estimate_test.c outfile_test.c text_test.c values_test.c
+  LIBRARIES tsx-support test-helpers)

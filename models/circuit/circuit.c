@@ -14,18 +14,6 @@ static int32_t weight_of(const struct function *function, uint32_t pin)
     return function->kind == GATE_TABLE ? 1 << pin : 1;
 }
 
-static bool is_clocked(const struct function *function)
-{
-    return function->kind == GATE_INPUT || function->kind == GATE_FLIP_FLOP;
-}
-
-static pdes_id_t driver_of(const struct circuit *circuit, const struct gate *gate, uint32_t pin)
-{
-    const struct netlist *netlist = &circuit->netlist;
-    uint32_t first_pin = netlist->signals.items[gate->signal].first_pin;
-    return circuit->gate_of[netlist->pins.items[first_pin + pin]];
-}
-
 static void number_gates(struct circuit *circuit, const uint32_t *order)
 {
     for (pdes_id_t id = 0; id < circuit->gate_count; id++) {
@@ -48,7 +36,7 @@ static void list_loads(struct circuit *circuit, enum delays delays)
     for (pdes_id_t id = circuit->gate_count; id-- > 0;) {
         const struct function *function = &gates[id].function;
         for (uint32_t pin = 0; pin < function->fan_in; pin++) {
-            struct gate *driver = &gates[driver_of(circuit, &gates[id], pin)];
+            struct gate *driver = &gates[circuit_driver(circuit, &gates[id], pin)];
             circuit->loads[--driver->first_load] =
                 (struct load){id, weight_of(function, pin), delay_of(function, delays)};
         }
@@ -59,7 +47,7 @@ static void settle(struct circuit *circuit)
 {
     for (pdes_id_t id = 0; id < circuit->gate_count; id++) {
         struct gate *gate = &circuit->gates[id];
-        gate->rest_value = !is_clocked(&gate->function) &&
+        gate->rest_value = !function_is_clocked(&gate->function) &&
                            circuit_compute(circuit, &gate->function, gate->rest_sum);
         for (uint32_t at = gate->first_load; gate->rest_value && at < gate[1].first_load; at++)
             circuit->gates[circuit->loads[at].gate].rest_sum += (uint32_t)circuit->loads[at].weight;
@@ -72,9 +60,10 @@ static void find_critical_path(struct circuit *circuit, enum delays delays, uint
     for (pdes_id_t id = 0; id < circuit->gate_count; id++) {
         const struct gate *gate = &circuit->gates[id];
         latest[id] = 0;
-        for (uint32_t pin = 0; !is_clocked(&gate->function) && pin < gate->function.fan_in; pin++) {
+        for (uint32_t pin = 0; !function_is_clocked(&gate->function) && pin < gate->function.fan_in;
+             pin++) {
             uint32_t time =
-                latest[driver_of(circuit, gate, pin)] + delay_of(&gate->function, delays);
+                latest[circuit_driver(circuit, gate, pin)] + delay_of(&gate->function, delays);
             latest[id] = time > latest[id] ? time : latest[id];
         }
         if (latest[id] > circuit->critical_path)
@@ -82,16 +71,6 @@ static void find_critical_path(struct circuit *circuit, enum delays delays, uint
     }
     /* The last change takes one more tick into a flip-flop, and must be there before the edge. */
     circuit->period = (uint64_t)circuit->critical_path + 2;
-}
-
-static void share_work(struct circuit *circuit)
-{
-    double total = (double)circuit->netlist.pins.count + circuit->gate_count;
-    double before = 0;
-    for (pdes_id_t id = 0; id < circuit->gate_count; id++) {
-        circuit->work_before[id] = (float)(before / total);
-        before += circuit->gates[id].function.fan_in + 1;
-    }
 }
 
 int circuit_read(struct circuit *circuit, pdes_text_t *text, enum delays delays)
@@ -119,7 +98,7 @@ int circuit_read(struct circuit *circuit, pdes_text_t *text, enum delays delays)
         list_loads(circuit, delays);
         settle(circuit);
         find_critical_path(circuit, delays, scratch);
-        share_work(circuit);
+        status = circuit_estimate_work(circuit, scratch);
     }
     free(scratch);
     return status;

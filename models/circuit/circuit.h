@@ -52,7 +52,7 @@ struct circuit {
     pdes_id_t gate_count; /* which is also the clock's number */
     pdes_id_t *gate_of;   /* by signal */
     struct load *loads;
-    float *work_before; /* by gate: the share of the expected events that goes to earlier ones */
+    double *work_before; /* by LP: the events that earlier ones can expect in a cycle */
     uint32_t flip_flops;
     uint32_t critical_path; /* ticks */
 
@@ -66,6 +66,17 @@ void circuit_destroy(struct circuit *circuit);
 
 /* Fills in the model of a circuit that has its vectors. A run adds to its totals. */
 void circuit_describe(struct circuit *circuit, pdes_model_t *model);
+
+/* Fills in `work_before`, from the last tick at which each gate can change. Returns 0 or ENOMEM. */
+int circuit_estimate_work(struct circuit *circuit, const uint32_t *latest);
+
+static inline pdes_id_t circuit_driver(const struct circuit *circuit, const struct gate *gate,
+                                       uint32_t pin)
+{
+    const struct netlist *netlist = &circuit->netlist;
+    uint32_t first_pin = netlist->signals.items[gate->signal].first_pin;
+    return circuit->gate_of[netlist->pins.items[first_pin + pin]];
+}
 
 static inline bool circuit_compute(const struct circuit *circuit, const struct function *function,
                                    uint32_t sum)

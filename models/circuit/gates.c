@@ -145,8 +145,8 @@ static void finish(pdes_id_t id, const void *bytes, size_t size, void *data)
 static uint32_t place(pdes_id_t id, uint32_t parts, const void *data)
 {
     const struct circuit *circuit = data;
-    uint32_t part = (uint32_t)((double)circuit->work_before[id] * parts);
-    return part < parts ? part : parts - 1;
+    double total = circuit->work_before[circuit->gate_count] + 1; /* with the clock's one event */
+    return (uint32_t)(circuit->work_before[id] / total * parts);
 }
 
 static void link_loads(pdes_graph_t *graph, const void *data)

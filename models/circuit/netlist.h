@@ -39,6 +39,11 @@ struct function {
     };
 };
 
+static inline bool function_is_clocked(const struct function *function)
+{
+    return function->kind == GATE_INPUT || function->kind == GATE_FLIP_FLOP;
+}
+
 struct signal {
     struct function function;
     uint32_t first_pin;

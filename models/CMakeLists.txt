@@ -1,5 +1,11 @@
+find_package(EXPAT REQUIRED)
+
 set(sources
   common/array.c common/csv.c common/generated.c common/input.c common/names.c
+  epidemic/curve.c epidemic/disease.c epidemic/epidemic.c epidemic/network.c epidemic/program.c
+  epidemic/residents.c epidemic/world.c epidemic/world_file.c epidemic/xml.c
+  multicore/decoder.c multicore/multicore.c multicore/program.c
+  pcs/pcs.c pcs/program.c
   phold/phold.c phold/program.c phold/scenario.c phold/scenario_file.c
   raid/file.c raid/geometry.c raid/program.c raid/raid.c
   circuit/bench.c circuit/circuit.c circuit/gates.c circuit/multiplier.c circuit/program.c
@@ -9,7 +15,7 @@ set(sources
 # The models see only the public headers, as a user's model would.
 add_library(tsx-models STATIC ${sources})
 target_include_directories(tsx-models PUBLIC . "${PROJECT_SOURCE_DIR}/pdes/include")
-target_link_libraries(tsx-models PUBLIC tsxlock::static m)
+target_link_libraries(tsx-models PUBLIC tsxlock::static EXPAT::EXPAT m)
 tsx_strict(tsx-models)
 
 if(TARGET pdes-static)

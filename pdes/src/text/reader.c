@@ -138,6 +138,11 @@ int pdes_text_fail(pdes_text_t *text, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(text->error + used, sizeof text->error - (size_t)used, format, arguments);
     va_end(arguments);
+
+    /* The message stays one line, whatever it quotes. */
+    for (char *character = text->error; *character; character++)
+        if ((unsigned char)*character < ' ')
+            *character = ' ';
     return text->status;
 }
 

@@ -5,20 +5,23 @@
 #include "core/event.h"
 
 struct entry {
-    double time;
+    union {
+        double time;
+        uint64_t key; /* times are not negative, so their bits have their order */
+    };
     struct event *event;
 };
 
 static inline struct entry entry_of(struct event *event)
 {
-    return (struct entry){event->time, event};
+    return (struct entry){.time = __builtin_fabs(event->time), .event = event}; /* for -0.0 */
 }
 
 static inline bool entry_before(struct entry one, struct entry other)
 {
-    if (__builtin_expect(one.time == other.time, 0))
+    if (__builtin_expect(one.key == other.key, false))
         return event_before(one.event, other.event);
-    return one.time < other.time;
+    return one.key < other.key;
 }
 
 #endif

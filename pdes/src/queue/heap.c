@@ -1,34 +1,22 @@
-/* A 4-ary heap in an array, laid out so that the children of a node share one cache line. */
-#include <math.h>
+#include "queue/heap.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/pages.h"
-#include "queue/entry.h"
-#include "queue/types.h"
 
 enum {
-    ARITY = 4,
-    ROOT = ARITY - 1, /* the index that puts each family at a multiple of ARITY */
-    LEAST_CAPACITY = 64,
-};
-
-struct heap {
-    struct queue queue;
-    struct entry *entries;
-    size_t capacity;
-    bool removable;                  /* each token's slot is then its index */
-    _Alignas(CACHE_LINE) size_t end; /* one past the last entry */
+    LEAST_CAPACITY = 32
 };
 
 static size_t parent_of(size_t index)
 {
-    return index / ARITY + ROOT - 1;
+    return index / HEAP_ARITY + HEAP_ROOT - 1;
 }
 
 static size_t first_child_of(size_t index)
 {
-    return (index - ROOT + 1) * ARITY;
+    return (index - HEAP_ROOT + 1) * HEAP_ARITY;
 }
 
 static bool resize(struct heap *heap, size_t capacity)
@@ -53,7 +41,7 @@ static inline void place(struct heap *heap, size_t index, struct entry entry)
 
 static inline void rise(struct heap *heap, size_t hole, struct entry entry)
 {
-    while (hole > ROOT && entry_before(entry, heap->entries[parent_of(hole)])) {
+    while (hole > HEAP_ROOT && entry_before(entry, heap->entries[parent_of(hole)])) {
         place(heap, hole, heap->entries[parent_of(hole)]);
         hole = parent_of(hole);
     }
@@ -67,7 +55,7 @@ static inline size_t earlier_of(const struct entry *entries, size_t one, size_t 
 
 static inline size_t earliest_child(const struct entry *entries, size_t first, size_t end)
 {
-    if (first + ARITY <= end)
+    if (first + HEAP_ARITY <= end)
         return earlier_of(entries, earlier_of(entries, first, first + 1),
                           earlier_of(entries, first + 2, first + 3));
     size_t earliest = first;
@@ -91,89 +79,49 @@ static inline void take_out(struct heap *heap, size_t hole)
     rise(heap, hole, heap->entries[end]);
 }
 
-static struct queue *heap_create(const struct queue_options *options)
+bool heap_init(struct heap *heap, uint32_t tokens)
 {
-    struct heap *heap = lines_allocate(1, sizeof *heap);
-    if (!heap)
-        return NULL;
-    *heap = (struct heap){.queue = {&queue_heap}, .removable = options->tokens > 0, .end = ROOT};
-    if (!resize(heap, heap->removable ? ROOT + (size_t)options->tokens : LEAST_CAPACITY)) {
-        free(heap);
-        return NULL;
-    }
-    return &heap->queue;
+    *heap = (struct heap){.end = HEAP_ROOT, .removable = tokens > 0};
+    return resize(heap, heap->removable ? HEAP_ROOT + (size_t)tokens : LEAST_CAPACITY);
 }
 
-static void heap_destroy(struct queue *queue)
+void heap_destroy(struct heap *heap)
 {
-    free(((struct heap *)queue)->entries);
-    free(queue);
+    free(heap->entries);
 }
 
-static bool heap_push(struct queue *queue, struct event *event, uint32_t thread)
+bool heap_insert(struct heap *heap, struct entry entry)
 {
-    (void)thread;
-    struct heap *heap = (struct heap *)queue;
     if (heap->end == heap->capacity && !resize(heap, 2 * heap->capacity))
         return false;
-    rise(heap, heap->end++, entry_of(event));
+    rise(heap, heap->end++, entry);
     return true;
 }
 
-static struct event *heap_pop(struct queue *queue, double limit, uint32_t thread)
+struct event *heap_take(struct heap *heap, double limit)
 {
-    (void)thread;
-    struct heap *heap = (struct heap *)queue;
-    if (heap->end == ROOT || heap->entries[ROOT].time > limit)
+    if (heap_count(heap) == 0 || heap_entries(heap)->time > limit)
         return NULL;
-    struct event *earliest = heap->entries[ROOT].event;
-    take_out(heap, ROOT);
-    if (!heap->removable && heap->capacity > LEAST_CAPACITY && heap->end == heap->capacity / 4)
-        resize(heap, heap->capacity / 2); /* or else it keeps the array that it has */
+    struct event *earliest = heap_entries(heap)->event;
+    take_out(heap, HEAP_ROOT);
+    if (!heap->removable && heap->end == heap->capacity / 4)
+        heap_trim(heap);
     return earliest;
 }
 
-static bool heap_remove(struct queue *queue, struct event *token, uint32_t thread)
+bool heap_erase(struct heap *heap, const struct event *token)
 {
-    (void)thread;
-    struct heap *heap = (struct heap *)queue;
     if (token->slot >= heap->end || heap->entries[token->slot].event != token)
         return false;
     take_out(heap, token->slot);
     return true;
 }
 
-static double heap_floor(struct queue *queue, uint32_t thread)
+void heap_trim(struct heap *heap)
 {
-    (void)thread;
-    const struct heap *heap = (struct heap *)queue;
-    return heap->end == ROOT ? INFINITY : heap->entries[ROOT].time;
+    size_t capacity = heap->capacity;
+    while (capacity > LEAST_CAPACITY && heap->end <= capacity / 4)
+        capacity /= 2;
+    if (capacity < heap->capacity)
+        resize(heap, capacity); /* without memory, it keeps the array that it has */
 }
-
-static struct event *heap_pop_ahead(struct queue *queue, double limit, const struct event **soon)
-{
-    const struct heap *heap = (struct heap *)queue;
-    struct event *earliest = heap_pop(queue, limit, 0);
-    *soon = heap->end > ROOT ? heap->entries[ROOT].event : NULL;
-    for (size_t child = ARITY; child < 2 * ARITY && child < heap->end; child++)
-        __builtin_prefetch(heap->entries[child].event);
-    return earliest;
-}
-
-static size_t heap_memory(const struct queue *queue)
-{
-    const struct heap *heap = (const struct heap *)queue;
-    return sizeof *heap + heap->capacity * sizeof *heap->entries;
-}
-
-const struct queue_type queue_heap = {
-    .name = "heap",
-    .create = heap_create,
-    .destroy = heap_destroy,
-    .push = heap_push,
-    .pop = heap_pop,
-    .remove = heap_remove,
-    .floor = heap_floor,
-    .pop_ahead = heap_pop_ahead,
-    .memory = heap_memory,
-};

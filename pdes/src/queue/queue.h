@@ -23,7 +23,8 @@ struct queue_options {
     uint32_t threads; /* that may use a concurrent queue; each passes its own number below this */
 };
 
-/* Every type's structure starts with this. */
+/* Every type's structure starts with this. Call a queue through its own table: a type may have one
+ * for each flavour. */
 struct queue {
     const struct queue_type *type;
 };
@@ -46,7 +47,8 @@ struct queue_type {
      * pushed here; it is then in no queue. */
     bool (*remove)(struct queue *queue, struct event *token, uint32_t thread);
     /* The earliest time, or INFINITY if empty. In a concurrent queue: at most the time of each
-     * token that is queued throughout the call, and exact when no other thread is at work. */
+     * token that is queued throughout the call, and exact when no other thread is at work; there
+     * it takes time in proportion to `tokens`. */
     double (*floor)(struct queue *queue, uint32_t thread);
 
     /* Growing queues only. Pops like `pop`, and sets `*soon` to an event that will leave a few

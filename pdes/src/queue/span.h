@@ -1,0 +1,52 @@
+/* How a ladder's rung divides time into buckets, and how that is fitted to the events at hand. */
+#ifndef PDES_QUEUE_SPAN_H
+#define PDES_QUEUE_SPAN_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Buckets of one width from `start` on, and a last one without an end. The first rung's last
+ * bucket is the ladder's top. */
+struct span {
+    double start;
+    double scale; /* buckets in a unit of time: positive and finite */
+    double last;  /* the last bucket's index */
+};
+
+/* A last bucket alone, which takes every time. */
+#define SPAN_OF_ALL ((struct span){.start = -__builtin_inf(), .scale = 1})
+
+/* Negative before the start. Whatever the rounding, a later time never has a lower position: the
+ * order of a ladder rests on that alone, and the fit decides only its speed. */
+static inline double span_position(const struct span *span, double time)
+{
+    return (time - span->start) * span->scale;
+}
+
+/* `position` is not negative. */
+static inline size_t span_bucket(const struct span *span, double position)
+{
+    return (size_t)(int64_t)(position < span->last ? position : span->last);
+}
+
+enum {
+    SURVEY_SAMPLES = 24
+};
+
+/* What is known of a set of times. */
+struct survey {
+    size_t count;
+    double least;
+    double most;
+    size_t sampled;
+    double samples[SURVEY_SAMPLES];
+};
+
+/* A span for buckets of about `load` events, with at most `most_buckets` before the last. The
+ * survey has a sample, and its least time is finite. */
+struct span span_fit(const struct survey *survey, size_t load, size_t most_buckets);
+
+/* A span with `buckets` before the last, of which the first `steps` cover `length`. */
+struct span span_across(double start, double length, double steps, size_t buckets);
+
+#endif

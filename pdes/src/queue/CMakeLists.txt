@@ -18,3 +18,4 @@ target_include_directories(pdes-queue PUBLIC
 set_target_properties(pdes-queue PROPERTIES
   POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
 tsx_strict(pdes-queue)
+target_link_libraries(pdes-queue PUBLIC m)

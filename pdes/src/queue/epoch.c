@@ -1,5 +1,6 @@
 #include "queue/epoch.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -28,7 +29,7 @@ bool epoch_init(struct epoch *epoch, uint32_t tokens)
     uint64_t pushes = TURNOVERS * (uint64_t)tokens + EXTRA_NODES;
     if (tokens + pushes >= LIST_CLOSED)
         return false;
-    epoch->span = SPAN_OF_ALL;
+    epoch->span = span_across(INFINITY, 0, 1, 0);
     epoch->capacity = (uint32_t)(tokens + pushes);
     epoch->buckets = (uint32_t)(pushes / LOAD);
     atomic_init(&epoch->bottom, epoch->buckets);
@@ -41,7 +42,7 @@ bool epoch_init(struct epoch *epoch, uint32_t tokens)
 void epoch_destroy(struct epoch *epoch)
 {
     free(epoch->nodes);
-    free((void *)epoch->heads);
+    free(epoch->heads);
 }
 
 size_t epoch_memory(const struct epoch *epoch)
@@ -75,7 +76,7 @@ static void front_add(struct front *front, uint64_t stamp)
 static struct span fit(const struct front *front, double earlier, uint32_t buckets)
 {
     if (front->count == 0)
-        return span_across(earlier, 0, 1, buckets);
+        return span_across(0, 0, 1, buckets);
     double start = stamp_time(front->times[0].stamp);
     if (front->count == 1) /* time seems to move in steps: expect more like the last */
         return span_across(start, start - earlier, LOAD, buckets);

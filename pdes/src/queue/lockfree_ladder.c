@@ -195,8 +195,8 @@ static void destroy(struct queue *queue)
         epoch_destroy(&ladder->epochs[index]);
     free(ladder->epochs);
     free(ladder->members);
-    free((void *)ladder->tokens);
-    free((void *)ladder->stamps.words);
+    free(ladder->tokens);
+    free(ladder->stamps.words);
     free(ladder);
 }
 

@@ -16,7 +16,7 @@ foreach(target tsxlock tsxlock-static)
     "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
     "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
   target_link_libraries(${target} PUBLIC Threads::Threads)
-  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition -fno-plt)
   set_target_properties(${target} PROPERTIES OUTPUT_NAME tsxlock POSITION_INDEPENDENT_CODE ON)
 endforeach()
 

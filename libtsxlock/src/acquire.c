@@ -1,6 +1,7 @@
 /* What every backend and kind of lock shares: who holds what, and the answers to misuse. */
 #include <errno.h>
 
+#include "baseline.h"
 #include "count.h"
 #include "word.h"
 
@@ -17,7 +18,7 @@ static struct hold *find_hold(struct thread *thread, const struct tsx_core *core
 static bool is_owner(const struct thread *thread, const struct tsx_core *core)
 {
     if (class_of(core)->backend == TSX_BACKEND_MUTEX)
-        return tsxlock_baseline_owner(core) == thread->owner;
+        return baseline_owner(core) == thread->owner;
     return (load_relaxed(&core->state.own.word) & ~WORD_WAITERS) == thread->owner;
 }
 
@@ -113,7 +114,7 @@ int tsxlock_release(struct tsx_core *core, bool rwlock)
     if (hold.elided)
         tsxlock_end_elision(thread, &hold);
     else if (class_of(core)->backend == TSX_BACKEND_MUTEX)
-        tsxlock_baseline_release(core, rwlock);
+        baseline_release(core, rwlock);
     else if (hold.shared || !word_release_quietly(word_of(core), thread->owner))
         tsxlock_word_release(word_of(core), hold.shared);
     return 0;

@@ -1,22 +1,7 @@
-/* The `mutex` backend. The pthread lock lives on the heap, so that it makes no other lock large. */
+#include "baseline.h"
+
 #include <errno.h>
 #include <stdlib.h>
-
-#include "request.h"
-
-union baseline {
-    TSX_OWN_LINE struct {
-        pthread_mutex_t mutex;
-        uint32_t owner; /* atomic */
-    };
-    pthread_rwlock_t rwlock;
-};
-
-static union baseline *baseline_of(const struct tsx_core *core)
-{
-    /* Acquire: pairs with the swap that installs it. */
-    return __atomic_load_n(&core->state.baseline, __ATOMIC_ACQUIRE);
-}
 
 int tsxlock_baseline_create(struct tsx_core *core, bool rwlock)
 {
@@ -88,23 +73,6 @@ int tsxlock_baseline_acquire(struct request *request)
     return error;
 }
 
-void tsxlock_baseline_release(struct tsx_core *core, bool rwlock)
-{
-    union baseline *baseline = baseline_of(core);
-    if (rwlock) {
-        pthread_rwlock_unlock(&baseline->rwlock);
-    } else {
-        store_relaxed(&baseline->owner, 0);
-        pthread_mutex_unlock(&baseline->mutex);
-    }
-}
-
-uint32_t tsxlock_baseline_owner(const struct tsx_core *core)
-{
-    const union baseline *baseline = baseline_of(core);
-    return baseline ? load_relaxed(&baseline->owner) : 0;
-}
-
 int tsxlock_baseline_destroy(struct tsx_core *core, bool rwlock)
 {
     union baseline *baseline = baseline_of(core);
@@ -112,7 +80,7 @@ int tsxlock_baseline_destroy(struct tsx_core *core, bool rwlock)
         return 0;
     if (try_lock(baseline, rwlock ? MODE_WRITE : MODE_LOCK) != 0)
         return EBUSY;
-    tsxlock_baseline_release(core, rwlock);
+    baseline_release(core, rwlock);
     if (rwlock)
         pthread_rwlock_destroy(&baseline->rwlock);
     else

@@ -11,8 +11,8 @@ static void publish(tsx_class_t *lock_class)
     bool observed = load_relaxed(&this_process->observer) != NULL;
     bool counting = lock_class->statistics || observed;
     shortcut_t shortcut = SHORTCUT_NONE;
-    if (lock_class->backend == TSX_BACKEND_CAS && !observed)
-        shortcut = counting ? SHORTCUT_COUNTED_CAS : SHORTCUT_CAS;
+    if (!backend_elides(lock_class->backend) && !observed)
+        shortcut = counting ? SHORTCUT_COUNTED : SHORTCUT_PLAIN;
     lock_class->has_counted |= counting;
     store_relaxed(&lock_class->counting, counting);
     store_relaxed(&lock_class->shortcut, shortcut);

@@ -12,10 +12,9 @@ static uint32_t retry_bucket(uint32_t retries)
 static void add_tally(tsx_stats_t *stats, const struct tally *tally)
 {
     uint32_t times = tally->acquisitions;
-    tsx_backend_t backend = tally->lock_class->backend;
     count_up(&stats->acquisitions, times);
     count_up(&stats->by_retries[retry_bucket(tally->retries)], times);
-    if (backend == TSX_BACKEND_RTM || backend == TSX_BACKEND_HLE)
+    if (backend_elides(tally->lock_class->backend))
         count_up(tally->elided ? &stats->commits : &stats->fallbacks, times);
     if (tally->skipped)
         count_up(&stats->skipped, times);

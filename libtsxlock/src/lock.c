@@ -1,30 +1,58 @@
-/* The public calls of both kinds of lock, with a short way for an uncontended `cas` lock. */
+/* The public calls of both kinds of lock, with a short way for a free lock that is not elided. */
 #include <errno.h>
 
+#include "baseline.h"
 #include "count.h"
 #include "word.h"
 
 #define CALL_SITE __builtin_return_address(0)
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+#define NEVER_INLINE __attribute__((noinline))
 
-static inline __attribute__((always_inline)) bool take_shortcut(struct tsx_core *core)
+static ALWAYS_INLINE bool take(struct tsx_core *core, tsx_backend_t backend, uint32_t owner)
+{
+    return backend == TSX_BACKEND_CAS ? word_swap(word_of(core), 0, owner)
+                                      : baseline_try(core, owner);
+}
+
+/* `backend` is a constant, so that the copy for `cas` calls nothing and saves no registers: a
+ * locked instruction waits for every store before it. */
+static ALWAYS_INLINE bool take_by_shortcut(struct tsx_core *core, tsx_backend_t backend)
 {
     const struct thread *thread = this_thread;
-    if (!likely(thread))
-        return false;
     const tsx_class_t *lock_class = class_of(core);
+    if (!likely(thread && lock_class->backend == backend))
+        return false;
     shortcut_t shortcut = load_relaxed(&lock_class->shortcut);
-    if (likely(shortcut == SHORTCUT_CAS))
-        return word_swap(word_of(core), 0, thread->owner);
+    if (likely(shortcut == SHORTCUT_PLAIN))
+        return take(core, backend, thread->owner);
 
-    if (shortcut != SHORTCUT_COUNTED_CAS || thread->elision != ELISION_NONE ||
+    if (shortcut == SHORTCUT_NONE || thread->elision != ELISION_NONE ||
         lock_class->slot >= thread->slots)
         return false;
     tsx_stats_t *counts = &thread->counts[lock_class->slot];
-    if (!word_swap(word_of(core), 0, thread->owner))
+    if (!take(core, backend, thread->owner))
         return false;
     count_up(&counts->acquisitions, 1);
     count_up(&counts->by_retries[0], 1);
     return true;
+}
+
+static NEVER_INLINE int acquire_slowly(struct tsx_core *core, uint64_t deadline, const void *site)
+{
+    if (take_by_shortcut(core, TSX_BACKEND_MUTEX))
+        return 0;
+    return tsxlock_acquire(core, MODE_LOCK, deadline, site);
+}
+
+static NEVER_INLINE int release_slowly(struct tsx_core *core)
+{
+    const struct thread *thread = this_thread;
+    if (!thread || class_of(core)->backend != TSX_BACKEND_MUTEX ||
+        baseline_owner(core) != thread->owner)
+        return tsxlock_release(core, false);
+    baseline_release(core, false);
+    return 0;
 }
 
 static int acquire_by(struct tsx_core *core, lock_mode_t mode, const struct timespec *time,
@@ -46,16 +74,16 @@ int tsx_lock_destroy(tsx_lock_t *lock)
 
 int tsx_lock(tsx_lock_t *lock)
 {
-    if (likely(take_shortcut(&lock->core)))
+    if (likely(take_by_shortcut(&lock->core, TSX_BACKEND_CAS)))
         return 0;
-    return tsxlock_acquire(&lock->core, MODE_LOCK, MACHINE_NEVER, CALL_SITE);
+    return acquire_slowly(&lock->core, MACHINE_NEVER, CALL_SITE);
 }
 
 int tsx_trylock(tsx_lock_t *lock)
 {
-    if (likely(take_shortcut(&lock->core)))
+    if (likely(take_by_shortcut(&lock->core, TSX_BACKEND_CAS)))
         return 0;
-    return tsxlock_acquire(&lock->core, MODE_LOCK, NO_WAIT, CALL_SITE);
+    return acquire_slowly(&lock->core, NO_WAIT, CALL_SITE);
 }
 
 int tsx_timedlock(tsx_lock_t *lock, const struct timespec *deadline)
@@ -69,7 +97,7 @@ int tsx_unlock(tsx_lock_t *lock)
     if (likely(thread && class_of(&lock->core)->backend == TSX_BACKEND_CAS &&
                word_release_quietly(word_of(&lock->core), thread->owner)))
         return 0;
-    return tsxlock_release(&lock->core, false);
+    return release_slowly(&lock->core);
 }
 
 bool tsx_lock_is_held(const tsx_lock_t *lock)

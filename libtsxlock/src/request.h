@@ -40,13 +40,6 @@ bool tsxlock_is_held(const struct tsx_core *core, bool rwlock);
 int tsxlock_elide(struct request *request);
 void tsxlock_end_elision(struct thread *thread, const struct hold *hold);
 
-/* baseline.c: `mutex`. */
-int tsxlock_baseline_create(struct tsx_core *core, bool rwlock);
-int tsxlock_baseline_destroy(struct tsx_core *core, bool rwlock);
-int tsxlock_baseline_acquire(struct request *request);
-void tsxlock_baseline_release(struct tsx_core *core, bool rwlock);
-uint32_t tsxlock_baseline_owner(const struct tsx_core *core);
-
 #pragma GCC visibility pop
 
 /* Converts a public deadline. Returns false if it is not a valid time. */

@@ -19,8 +19,8 @@
 /* What tsx_lock() may do without the general machinery. */
 typedef enum shortcut {
     SHORTCUT_NONE,
-    SHORTCUT_CAS,
-    SHORTCUT_COUNTED_CAS,
+    SHORTCUT_PLAIN,
+    SHORTCUT_COUNTED,
 } shortcut_t;
 
 /* Transactions read the first line, so nothing in it changes while the locks are merely used. */
@@ -143,6 +143,11 @@ void tsxlock_leave_transaction(void);
 
 /* Registers a zeroed class, or sets up a destroyed one again. Needs the registry. */
 void tsxlock_set_up_class(tsx_class_t *lock_class, const tsx_class_config_t *config);
+
+static inline bool backend_elides(tsx_backend_t backend)
+{
+    return backend == TSX_BACKEND_RTM || backend == TSX_BACKEND_HLE;
+}
 
 static inline tsx_class_t *class_of(const struct tsx_core *core)
 {

@@ -6,8 +6,8 @@
 enum {
     /* A waiter looks this many times before it sleeps, twice as patiently each time: every look
      * takes the cache line away from the holder. */
-    SPINS = 8,
-    FIRST_PAUSES = 4,
+    SPINS = 10,
+    FIRST_PAUSES = 1,
     STARVING_NS = 1000000,
 };
 

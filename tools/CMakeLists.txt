@@ -1,1 +1,2 @@
 add_subdirectory(hold)
+add_subdirectory(lockbench)

@@ -44,8 +44,7 @@ static void delay(struct thread *thread, uint32_t retries)
 {
     thread->random = thread->random * 1664525 + 1013904223;
     uint32_t range = FIRST_DELAY << (retries < MAX_DELAY_DOUBLINGS ? retries : MAX_DELAY_DOUBLINGS);
-    for (uint32_t pauses = (thread->random >> 16) % range; pauses > 0; pauses--)
-        machine_pause();
+    machine_spin((thread->random >> 16) % range);
 }
 
 /* Wait outside the transaction: a try now would only find the lock held, and threads that used up

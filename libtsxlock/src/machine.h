@@ -171,5 +171,22 @@ static inline int machine_wake(uint32_t *word, int count)
     return (int)woken;
 }
 
+#endif /* hardware */
+
+/* Pauses for about this many cycles, and at least once. It goes by the clock because one PAUSE
+ * takes anything from 10 to 160 cycles, by the processor. */
+static inline void machine_spin(uint32_t cycles)
+{
+#ifdef __x86_64__
+    uint64_t start = __builtin_ia32_rdtsc();
+    uint32_t most = cycles; /* should the clock stand still */
+    do
+        machine_pause();
+    while (most-- > 0 && __builtin_ia32_rdtsc() - start < cycles);
+#else
+    for (uint32_t pauses = 0; pauses <= cycles / 32; pauses++)
+        machine_pause();
 #endif
+}
+
 #endif

@@ -7,7 +7,7 @@ enum {
     /* A waiter looks this many times before it sleeps, twice as patiently each time: every look
      * takes the cache line away from the holder. */
     SPINS = 10,
-    FIRST_PAUSES = 1,
+    FIRST_SPIN_CYCLES = 32,
     STARVING_NS = 1000000,
 };
 
@@ -37,8 +37,7 @@ static void back_off(struct request *request, uint32_t seen)
 {
     uint32_t *word = word_of(request->core);
     if (request->spins < SPINS) {
-        for (uint32_t pauses = FIRST_PAUSES << request->spins++; pauses > 0; pauses--)
-            machine_pause();
+        machine_spin(FIRST_SPIN_CYCLES << request->spins++);
     } else if ((seen & WORD_SLEEPERS) || word_swap(word, seen, seen | WORD_SLEEPERS)) {
         if (!request->slept)
             request->first_sleep = machine_now();

@@ -5,9 +5,9 @@
 #include "word.h"
 
 enum {
-    FIRST_DELAY = 8,
+    FIRST_DELAY = 256,
     MAX_DELAY_DOUBLINGS = 6
-}; /* in pauses */
+}; /* in cycles */
 
 static history_t read_history(const struct tsx_core *core)
 {

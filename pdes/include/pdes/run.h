@@ -99,7 +99,7 @@ typedef struct pdes_record {
 
 typedef struct pdes_progress {
     double time;        /* everything before it is final */
-    uint64_t committed; /* events so far */
+    uint64_t committed; /* events so far; a few may yet be undone */
 } pdes_progress_t;
 
 /* Start from PDES_CONFIG_INIT. Elsewhere, zero asks for the default. */
@@ -117,6 +117,7 @@ typedef struct pdes_config {
     bool pin;         /* binds each worker to one of the CPUs that the process may use */
 
     tsx_backend_t lock;
+    tsx_policy_t lock_policy;
     int retries;          /* of an aborted transaction; negative for the library's default */
     bool lock_statistics; /* counts acquisitions, commits and aborts */
     uint32_t migrations;  /* events before `migrate-limited` and `migrate-home` settle; 50 */
@@ -169,10 +170,10 @@ typedef struct pdes_result {
     uint64_t rolled_back; /* events */
     uint64_t rollbacks;
     uint64_t gvt_rounds;
-    uint64_t lps_moved;  /* by load balancing */
-    uint64_t take_backs; /* times that speculative work was undone to free memory */
+    uint64_t lps_moved;   /* by load balancing */
+    uint64_t take_backs;  /* times that speculative work was undone to free memory */
     uint64_t stand_downs; /* times that a worker left its CPU to another process */
-    size_t peak_memory;  /* of what `memory_limit` counts */
+    size_t peak_memory;   /* of what `memory_limit` counts */
 } pdes_result_t;
 
 #define PDES_RESULT_INIT              \

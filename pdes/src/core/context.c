@@ -56,12 +56,16 @@ bool context_resize(struct pdes_lp *context, struct lp *lp, uint32_t size, uint3
     return true;
 }
 
-void context_restore(struct pdes_lp *context, struct lp *lp, const void *bytes, uint32_t size)
+void context_restore(struct pdes_lp *context, struct lp *lp, const struct lp_version *version,
+                     const void *state)
 {
-    if (!context_resize(context, lp, size, 0))
+    if (!context_resize(context, lp, version->state_size, 0)) {
         lp->version.failed = true;
-    else if (size > 0)
-        memcpy(lp->state, bytes, size);
+        return;
+    }
+    lp->version = *version;
+    if (version->state_size > 0)
+        memcpy(lp->state, state, version->state_size);
 }
 
 void context_start(struct pdes_lp *context, pdes_id_t id)

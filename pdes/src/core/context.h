@@ -17,6 +17,7 @@ struct pdes_lp {
     const struct event *event; /* the one running */
     bool replaying;            /* so what it sends and writes is already out */
 
+    size_t headroom; /* bytes before each event, for the schedule's links */
     struct event **outgoing;
     size_t outgoing_count;
     size_t outgoing_capacity;
@@ -34,8 +35,9 @@ bool context_grow_outgoing(struct pdes_lp *context);
 
 /* Resizes an LP's state and keeps its first `keep` bytes. Returns false after a failure. */
 bool context_resize(struct pdes_lp *context, struct lp *lp, uint32_t size, uint32_t keep);
-/* Sets an LP's state to a copy of `size` bytes. */
-void context_restore(struct pdes_lp *context, struct lp *lp, const void *bytes, uint32_t size);
+/* Takes an LP back to an earlier version, and to a copy of the state that it had then. */
+void context_restore(struct pdes_lp *context, struct lp *lp, const struct lp_version *version,
+                     const void *state);
 
 /* Gives an LP its first state and runs the model's `start`. */
 void context_start(struct pdes_lp *context, pdes_id_t id);
@@ -49,13 +51,31 @@ static inline void *context_allocate(struct pdes_lp *context, size_t size)
     return block;
 }
 
-static inline void context_free_event(struct pdes_lp *context, struct event *event)
+static inline struct event *context_new_event(struct pdes_lp *context, size_t payload)
 {
-    pool_free(&context->pool, event, event_bytes(event));
+    char *block = context_allocate(context, context->headroom + event_bytes_for(payload));
+    return block == NULL ? NULL : (struct event *)(block + context->headroom);
 }
 
+static inline struct event *context_copy_event(struct pdes_lp *context, const struct event *event)
+{
+    struct event *copy = context_new_event(context, event->size);
+    if (copy != NULL)
+        event_copy(copy, event);
+    return copy;
+}
+
+static inline void context_free_event(struct pdes_lp *context, struct event *event)
+{
+    pool_free(&context->pool, (char *)event - context->headroom,
+              context->headroom + event_bytes(event));
+}
+
+/* Takes NULL, the result of a failed allocation, for nothing. */
 static inline void context_post(struct pdes_lp *context, struct event *event)
 {
+    if (event == NULL)
+        return;
     if (context->outgoing_count < context->outgoing_capacity || context_grow_outgoing(context))
         context->outgoing[context->outgoing_count++] = event;
 }

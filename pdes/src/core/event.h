@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #include <pdes/model.h>
 
@@ -62,14 +63,47 @@ static inline bool event_cancels(const struct event *anti, const struct event *e
     return event_is_anti(anti) && anti->serial + 1 == event->serial && anti->cause == event->cause;
 }
 
+static inline size_t padded(size_t size)
+{
+    return (size + EVENT_ALIGNMENT - 1) & -(size_t)EVENT_ALIGNMENT;
+}
+
 static inline size_t event_bytes_for(size_t payload)
 {
-    return sizeof(struct event) + ((payload + EVENT_ALIGNMENT - 1) & -(size_t)EVENT_ALIGNMENT);
+    return sizeof(struct event) + padded(payload);
+}
+
+static inline double earlier(double one, double other)
+{
+    return one < other ? one : other;
 }
 
 static inline size_t event_bytes(const struct event *event)
 {
     return event_bytes_for(event->size);
+}
+
+/* Most payloads are a piece or two, which this copies sooner than a call of memcpy() would. */
+static inline void copy_pieces(void *to, const void *from, size_t size)
+{
+    if (size > 4 * (size_t)EVENT_ALIGNMENT) {
+        memcpy(to, from, size);
+        return;
+    }
+    for (size_t offset = 0; offset < size; offset += EVENT_ALIGNMENT)
+        __builtin_memcpy((char *)to + offset, (const char *)from + offset, EVENT_ALIGNMENT);
+}
+
+static inline void event_copy(struct event *to, const struct event *from)
+{
+    *to = *from;
+    copy_pieces(to + 1, from + 1, from->size);
+}
+
+/* The event that follows in a run of them. */
+static inline const struct event *event_next(const struct event *event)
+{
+    return (const struct event *)((const char *)event + event_bytes(event));
 }
 
 #endif

@@ -32,6 +32,17 @@ void kernel_destroy(struct kernel *kernel)
     store_destroy(&kernel->store);
 }
 
+void kernel_stop(struct kernel *kernel)
+{
+    atomic_store_explicit(&kernel->stopping, true, memory_order_relaxed);
+}
+
+void kernel_interrupted(struct kernel *kernel, double time)
+{
+    kernel->result.stop_reason = PDES_STOP_INTERRUPTED;
+    kernel->result.time = time;
+}
+
 void kernel_fail(struct kernel *kernel, int error, const char *format, ...)
 {
     int none = 0;
@@ -41,7 +52,7 @@ void kernel_fail(struct kernel *kernel, int error, const char *format, ...)
         vsnprintf(kernel->result.error, sizeof kernel->result.error, format, arguments);
         va_end(arguments);
     }
-    atomic_store_explicit(&kernel->stopping, true, memory_order_relaxed);
+    kernel_stop(kernel);
 }
 
 void kernel_out_of_memory(struct kernel *kernel)
@@ -75,7 +86,7 @@ bool kernel_progress(const struct kernel *kernel, double time, uint64_t committe
 void kernel_add_tally(struct kernel *kernel, const struct tally *tally)
 {
     kernel->result.processed += tally->processed;
-    kernel->result.committed += tally->committed;
+    kernel->result.committed += tally->processed - tally->rolled_back;
     kernel->result.rolled_back += tally->rolled_back;
     kernel->result.rollbacks += tally->rollbacks;
 }

@@ -6,6 +6,7 @@
 
 #include <pdes/run.h>
 
+#include "core/event.h"
 #include "core/lp.h"
 #include "core/placement.h"
 #include "core/pool.h"
@@ -13,7 +14,6 @@
 /* A worker's or a partition's counts, and their sum. */
 struct tally {
     uint64_t processed;
-    uint64_t committed;
     uint64_t rolled_back;
     uint64_t rollbacks;
 };
@@ -24,7 +24,6 @@ struct kernel {
     struct placement placement;
     pdes_model_t model;
     pdes_config_t config;
-    struct net *net; /* NULL without other ranks */
 
     atomic_bool stopping;
     _Atomic int error; /* the first failure; whoever sets it writes the message */
@@ -36,6 +35,10 @@ struct kernel {
 /* Builds the run's LPs, none of them started. Returns false after a failure. */
 bool kernel_init(struct kernel *kernel);
 void kernel_destroy(struct kernel *kernel);
+
+void kernel_stop(struct kernel *kernel);
+/* Notes that the run ends early, with everything before `time` committed. */
+void kernel_interrupted(struct kernel *kernel, double time);
 
 /* Stops the run. Of several failures, the first is reported. */
 void kernel_fail(struct kernel *kernel, int error, const char *format, ...)
@@ -60,6 +63,23 @@ static inline bool kernel_stopping(const struct kernel *kernel)
 static inline bool kernel_failed(const struct kernel *kernel)
 {
     return atomic_load_explicit(&kernel->error, memory_order_relaxed) != 0;
+}
+
+/* Counts the events with no delay that run at one time, where none is ever undone. */
+struct stall {
+    double time;
+    uint64_t count;
+};
+
+static inline void kernel_watch_stall(struct kernel *kernel, struct stall *stall,
+                                      const struct event *event)
+{
+    if (event_depth(event) == 0)
+        return;
+    if (event->time != stall->time)
+        *stall = (struct stall){.time = event->time};
+    if (++stall->count > kernel->config.stall_limit)
+        kernel_stuck(kernel, event->time, event->lp);
 }
 
 static inline struct lp *kernel_lp(const struct kernel *kernel, pdes_id_t id)

@@ -109,7 +109,7 @@ void pdes_send(pdes_lp_t *lp, pdes_id_t destination, double delay, const void *p
         sender->version.sent_past_end = true;
         return;
     }
-    struct event *event = context_allocate(lp, event_bytes_for(size));
+    struct event *event = context_new_event(lp, size);
     if (event == NULL)
         return;
     *event = (struct event){

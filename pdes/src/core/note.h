@@ -7,6 +7,9 @@
 
 struct note {
     struct note *next;
+    /* In an event's newest note: those of the next event that is held, and whether it is void. */
+    struct note *next_held;
+    bool undone;
     uint32_t index; /* among its event's notes */
     bool fatal;     /* the bytes are the message of a failure, with its terminator */
     /* The key of the event that wrote it, with the note's size; the bytes follow as a payload. */

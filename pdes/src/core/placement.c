@@ -84,7 +84,8 @@ int placement_init(struct placement *placement, const pdes_model_t *model,
 
     int status = ENOMEM;
     if (placement->routes != NULL && placement->firsts != NULL && part_of != NULL)
-        status = divide(part_of, config->queues * ranks, model, config->placement, error, error_size);
+        status =
+            divide(part_of, config->queues * ranks, model, config->placement, error, error_size);
     if (status == 0) {
         route(placement, part_of, rank);
         status = list_members(placement) ? 0 : ENOMEM;

@@ -1,0 +1,161 @@
+#include "core/history.h"
+
+#include <math.h>
+
+struct chunk {
+    alignas(EVENT_ALIGNMENT) struct chunk *next;
+    size_t size;
+    size_t saved;
+    double least, most; /* of the newest chunk, the history has these */
+};
+
+static void close_newest(struct history *history)
+{
+    if (history->unused != NULL) {
+        history->chunks->least = history->least;
+        history->chunks->most = history->most;
+    }
+}
+
+bool history_grow(struct history *history, struct pdes_lp *context, size_t size)
+{
+    size += sizeof(struct chunk);
+    size = size < POOL_LARGEST ? POOL_LARGEST : size;
+    struct chunk *chunk = context_allocate(context, size);
+    if (chunk == NULL)
+        return false;
+
+    close_newest(history);
+    *chunk = (struct chunk){.next = history->chunks, .size = size};
+    history->chunks = chunk;
+    history->held += size;
+    history->unused = (char *)(chunk + 1);
+    history->unused_size = size - sizeof *chunk;
+    history->least = INFINITY;
+    history->most = 0;
+    return true;
+}
+
+void history_handle_large(struct history *history, struct pdes_lp *context, struct lp *lp,
+                          const struct event *event)
+{
+    size_t saved = checkpoint_before(context, &history->costs, lp, event, history->gvt);
+    history->chunks->saved += saved;
+    history->saved += saved;
+    context_handle(context, lp, event);
+    checkpoint_after(&history->costs);
+}
+
+struct cut history_cut(struct lp *lp, const struct event *key)
+{
+    struct cut cut = {.newest = lp->version.last};
+    struct record *last = lp->version.last;
+    for (double time = lp->version.time;
+         key->time <= time && last != NULL && event_before(key, &last->event); cut.count++) {
+        time = last->before.time;
+        last = last->before.last;
+    }
+    lp->version.last = last;
+    return cut;
+}
+
+static void undo_effects(struct pdes_lp *context, const struct record *record)
+{
+    if (record->notes != NULL)
+        record->notes->undone = true;
+    for (size_t index = 0; index < record->sent_count; index++) {
+        struct event anti = record->sent[index];
+        anti.serial--;
+        anti.size = 0;
+        context_post(context, context_copy_event(context, &anti));
+    }
+}
+
+void history_undo(struct history *history, struct pdes_lp *context, struct lp *lp, struct cut cut,
+                  const struct event *key)
+{
+    /* After a failed allocation, records and checkpoints may be missing. */
+    if (cut.count == 0 || kernel_failed(context->kernel))
+        return;
+    history->tally.rollbacks++;
+    history->tally.rolled_back += cut.count;
+
+    const struct record *record = cut.newest;
+    for (size_t left = cut.count;; record = record->before.last) {
+        undo_effects(context, record);
+        if (!event_cancels(key, &record->event))
+            context_post(context, context_copy_event(context, &record->event));
+        if (--left == 0)
+            break;
+    }
+
+    if (!checkpoint_rewind(context, &history->costs, lp, cut.count))
+        context_restore(context, lp, &record->before, event_next(&record->event));
+    else if (!kernel_failed(context->kernel))
+        lp->version = record->before;
+}
+
+void history_roll_back(struct history *history, struct pdes_lp *context, struct lp *lp,
+                       const struct event *key)
+{
+    history_undo(history, context, lp, history_cut(lp, key), key);
+}
+
+/* Frees each chunk whose times are all before `from` or all after `to`. */
+static void keep_chunks(struct history *history, struct pdes_lp *context, double from, double to)
+{
+    close_newest(history);
+    struct chunk **link = &history->chunks;
+    while (*link != NULL) {
+        struct chunk *chunk = *link;
+        if (chunk->most >= from && chunk->least <= to) {
+            link = &chunk->next;
+            continue;
+        }
+        if (link == &history->chunks) {
+            history->unused = NULL;
+            history->unused_size = 0;
+        }
+        *link = chunk->next;
+        history->held -= chunk->size;
+        history->saved -= chunk->saved;
+        pool_free(&context->pool, chunk, chunk->size);
+    }
+}
+
+/* Lets go of the notes from outside those times, and returns the ones that were not undone. */
+static struct note *keep_notes(struct history *history, struct pdes_lp *context, double from,
+                               double to)
+{
+    struct note *committed = NULL;
+    struct note **link = &history->notes;
+    while (*link != NULL) {
+        struct note *notes = *link;
+        if (notes->key.time >= from && notes->key.time <= to) {
+            link = &notes->next_held;
+            continue;
+        }
+        *link = notes->next_held;
+        /* Another worker may have set the flag, but before the report that let GVT pass. */
+        if (notes->undone)
+            notes_free(&context->pool, notes);
+        else
+            notes_join(&committed, notes);
+    }
+    return committed;
+}
+
+struct note *history_commit(struct history *history, struct pdes_lp *context, double gvt)
+{
+    if (gvt == history->gvt)
+        return NULL;
+    history->gvt = gvt;
+    keep_chunks(history, context, gvt, INFINITY);
+    return keep_notes(history, context, gvt, INFINITY);
+}
+
+void history_purge(struct history *history, struct pdes_lp *context)
+{
+    keep_chunks(history, context, history->gvt, history->gvt);
+    keep_notes(history, context, history->gvt, history->gvt);
+}

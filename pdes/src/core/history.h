@@ -1,0 +1,151 @@
+/* Running an event so that it can be undone, undoing it, and committing it: Time Warp's event
+ * logic, the same under every schedule.
+ *
+ * Each event that runs leaves a record. An LP's records form a chain, its processed queue. They
+ * are written one after another into the chunks of a history, which belongs to a partition or a
+ * worker, and committing is no more than freeing a chunk once GVT has passed all of it.
+ *
+ * Running and undoing each take two calls, so that a shared schedule can lock the processed queue
+ * for the one that changes the chain and for nothing else.
+ */
+#ifndef PDES_CORE_HISTORY_H
+#define PDES_CORE_HISTORY_H
+
+#include "core/checkpoint.h"
+#include "core/context.h"
+
+enum {
+    SMALL_STATE = 256 /* bytes that are saved at every event */
+};
+
+struct record {
+    struct lp_version before;
+    struct note *notes;
+    const struct event *sent; /* the headers of the events that it sent */
+    size_t sent_count;
+    /* Its payload follows, and then the state from before it, unless the LP has checkpoints. */
+    alignas(EVENT_ALIGNMENT) struct event event;
+};
+
+struct history {
+    char *unused; /* the rest of the newest chunk */
+    size_t unused_size;
+    double least, most; /* times in the newest chunk */
+    struct tally tally;
+    double gvt;
+
+    struct chunk *chunks; /* newest first */
+    size_t held;          /* bytes of chunks */
+    size_t saved;         /* bytes of the checkpoints that their events made */
+    struct note *notes;   /* each event's, by `next_held` */
+    struct checkpoint_costs costs;
+};
+
+/* Records that have left an LP's chain, and are yet to be undone. */
+struct cut {
+    const struct record *newest;
+    size_t count;
+};
+
+/* Takes the records that come after `key` off the LP's chain. */
+struct cut history_cut(struct lp *lp, const struct event *key);
+
+/* Undoes them, and posts the events again, with anti-messages for what they sent. If `key` is an
+ * anti-message, its event is dropped. */
+void history_undo(struct history *history, struct pdes_lp *context, struct lp *lp, struct cut cut,
+                  const struct event *key);
+
+/* Both of the above, where nothing else looks at the chain. */
+void history_roll_back(struct history *history, struct pdes_lp *context, struct lp *lp,
+                       const struct event *key);
+
+/* Commits what is before `gvt`, and returns its notes. */
+struct note *history_commit(struct history *history, struct pdes_lp *context, double gvt);
+
+/* Frees what is after the committed time, once every LP has been rolled back to it. */
+void history_purge(struct history *history, struct pdes_lp *context);
+
+/* The slow halves of the functions below. */
+bool history_grow(struct history *history, struct pdes_lp *context, size_t size);
+void history_handle_large(struct history *history, struct pdes_lp *context, struct lp *lp,
+                          const struct event *event);
+
+static inline bool history_is_straggler(const struct lp *lp, const struct event *event)
+{
+    /* The last record is still there if the first test passes: no event is earlier than GVT. */
+    return event->time <= lp->version.time && lp->version.last != NULL &&
+           event_before(event, &lp->version.last->event);
+}
+
+/* Keeps what the last handler wrote until GVT passes it, and returns it. */
+static inline struct note *history_hold_notes(struct history *history, struct pdes_lp *context)
+{
+    struct note *notes = context_take_notes(context);
+    if (notes != NULL) {
+        notes->next_held = history->notes;
+        history->notes = notes;
+    }
+    return notes;
+}
+
+/* Space that lasts until GVT passes `time`, or NULL after failing the run. */
+static inline void *history_reserve(struct history *history, struct pdes_lp *context, size_t size,
+                                    double time)
+{
+    if (__builtin_expect(size > history->unused_size, false) &&
+        !history_grow(history, context, size))
+        return NULL;
+    void *space = history->unused;
+    history->unused += size;
+    history->unused_size -= size;
+    history->least = earlier(history->least, time);
+    history->most = history->most > time ? history->most : time;
+    return space;
+}
+
+static inline void history_keep_sent(struct history *history, struct pdes_lp *context,
+                                     struct record *record)
+{
+    size_t count = context->outgoing_count;
+    struct event *sent =
+        history_reserve(history, context, count * sizeof *sent, record->event.time);
+    record->sent = sent;
+    record->sent_count = sent == NULL ? 0 : count;
+    for (size_t index = 0; index < record->sent_count; index++)
+        sent[index] = *context->outgoing[index];
+}
+
+/* Runs and frees an event that is no straggler, with nothing in `outgoing`. Returns the record for
+ * history_link(). */
+static inline struct record *history_run(struct history *history, struct pdes_lp *context,
+                                         struct lp *lp, struct event *event)
+{
+    bool small = lp->version.state_size <= SMALL_STATE && lp->checkpoint == NULL;
+    size_t state_size = small ? padded(lp->version.state_size) : 0;
+    size_t payload = padded(event->size);
+    struct record *record =
+        history_reserve(history, context, sizeof *record + payload + state_size, event->time);
+    if (record == NULL)
+        return NULL;
+
+    record->before = lp->version;
+    event_copy(&record->event, event);
+    context_free_event(context, event); /* first, so that a send finds its block in the cache */
+    if (small) {
+        copy_pieces((char *)(record + 1) + payload, lp->state, state_size);
+        context_handle(context, lp, &record->event);
+    } else {
+        history_handle_large(history, context, lp, &record->event);
+    }
+    record->notes = history_hold_notes(history, context);
+    history_keep_sent(history, context, record);
+    history->tally.processed++;
+    return record;
+}
+
+static inline void history_link(struct lp *lp, struct record *record)
+{
+    lp->version.last = record;
+}
+
+#endif

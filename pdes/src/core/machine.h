@@ -1,0 +1,21 @@
+/* What the kernel needs of the processor, real or simulated. */
+#ifndef PDES_CORE_MACHINE_H
+#define PDES_CORE_MACHINE_H
+
+#ifdef TSX_SIMULATED
+#define MACHINE_IS_SIMULATED 1
+#else
+#define MACHINE_IS_SIMULATED 0
+#endif
+
+/* One turn of a wait. */
+static inline void machine_relax(void)
+{
+#if defined(__x86_64__) || defined(__i386__)
+    __builtin_ia32_pause();
+#elif defined(__aarch64__)
+    __asm__ volatile("yield");
+#endif
+}
+
+#endif

@@ -1,0 +1,37 @@
+/* Parcels over a transport: sending them in order as it has room, and receiving them. */
+#ifndef PDES_NET_LINK_H
+#define PDES_NET_LINK_H
+
+#include "net/transport.h"
+#include "sync/mail.h"
+
+/* The parcels that wait to go to one rank. */
+struct channel {
+    struct parcel *first, *last;
+    uint32_t rank;
+    enum tag tag;
+};
+
+struct link {
+    pdes_cluster_t *cluster;
+    size_t unsent; /* parcels in channels, or under way */
+};
+
+/* Adds a list of parcels, and returns how many they were. */
+size_t link_enqueue(struct link *link, struct channel *channel, struct parcel *parcels);
+
+/* Room for `size` bytes at the end of a channel that has not begun to send them, or NULL after
+ * failing the run. Counts a new parcel in `*added`. */
+void *link_append(struct link *link, struct channel *channel, struct pdes_lp *context, size_t size,
+                  uint64_t *added);
+
+/* Starts as many of a channel's sends as the transport takes. */
+void link_send(struct link *link, struct channel *channel);
+/* Frees the parcels that have gone. */
+void link_reap(struct link *link, struct pdes_lp *context);
+
+/* Takes the message that a probe has found. Returns NULL after failing the run. */
+struct parcel *link_receive(struct link *link, struct pdes_lp *context,
+                            const struct envelope *envelope);
+
+#endif

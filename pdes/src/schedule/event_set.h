@@ -1,0 +1,93 @@
+/* Hay's two-level pending event set, which any number of workers use at once.
+ *
+ * Each LP has an unprocessed and a processed queue. Each LTSF queue holds a token for each of its
+ * LPs that has events and is not running, with the key of the earliest. A worker that pops a token
+ * has that LP to itself until it gives it back.
+ *
+ * All three kinds of queue have a lock. The order is an unprocessed queue's, then an LTSF queue's;
+ * a processed queue's is held alone. No section allocates, calls the system or the model, or
+ * counts anything in common, so each can run as a transaction.
+ */
+#ifndef PDES_SCHEDULE_EVENT_SET_H
+#define PDES_SCHEDULE_EVENT_SET_H
+
+#include "queue/queue.h"
+#include "schedule/team.h"
+#include "schedule/unprocessed.h"
+
+enum lp_status {
+    LP_IDLE,
+    LP_QUEUED, /* or just popped, by a worker that is about to take the lock */
+    LP_RUNNING,
+};
+
+/* What an LP has run lately, for load balancing. */
+struct lp_load {
+    uint32_t period; /* the counts are void unless this is the present one */
+    uint32_t processed;
+    uint32_t rolled_back;
+};
+
+struct shared_lp {
+    alignas(CACHE_LINE) tsx_lock_t unprocessed_lock; /* of this line, and of the token's key */
+    struct unprocessed unprocessed;
+    enum lp_status status;
+    uint32_t home;      /* the LTSF queue that its token goes to next */
+    uint32_t queued_in; /* and the one that it went to last */
+
+    /* A line apart from the above, for LTSF sections use the token. The rest of this line is in
+     * use only while the token is in no queue. */
+    alignas(CACHE_LINE) struct event token;
+    tsx_lock_t processed_lock; /* of the head of the LP's chain of records, and of the load */
+    struct lp_load load;
+};
+
+struct ltsf {
+    alignas(CACHE_LINE) tsx_lock_t lock;
+    alignas(CACHE_LINE) struct queue *queue;
+};
+
+struct event_set {
+    struct kernel *kernel;
+    const struct queue_type *type;
+    struct shared_lp *lps; /* by slot, as the kernel's */
+    struct ltsf *queues;
+    _Atomic uint32_t load_period;
+};
+
+/* A worker's hand on the set. It tells GVT the time of every event and token that it puts there. */
+struct hand {
+    struct event_set *set;
+    struct pdes_lp *context;
+    struct participant *participant;
+    uint32_t thread;
+};
+
+/* Returns false without memory. Destroy it in either case. */
+bool event_set_init(struct event_set *set, struct team *team);
+void event_set_destroy(struct event_set *set);
+
+/* Call it first, on each thread: only a thread's first use of a lock can fail. Returns false after
+ * failing the run. */
+bool event_set_admit(const struct hand *hand);
+
+/* Adds an event, or an anti-message, for an LP of this rank. */
+void event_set_insert(const struct hand *hand, struct event *event);
+
+/* Takes an LTSF queue's earliest event, and its LP, unless that is after `limit`. */
+struct event *event_set_take(const struct hand *hand, uint32_t queue, double limit);
+
+/* Rolls the taken LP back, if the event is a straggler or an anti-message. */
+void event_set_roll_back(const struct hand *hand, const struct event *event);
+
+/* Runs and frees the taken event. */
+void event_set_run(const struct hand *hand, struct event *event);
+
+/* Gives the taken LP back, with the events in `outgoing`, which must all be its own. It moves to
+ * the queue `home`, unless that is SAME_HOME. */
+void event_set_give_back(const struct hand *hand, pdes_id_t id, uint32_t home);
+#define SAME_HOME UINT32_MAX
+
+double event_set_floor(const struct hand *hand, uint32_t queue);
+
+#endif

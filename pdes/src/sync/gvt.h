@@ -1,0 +1,93 @@
+/* Global virtual time, in rounds that stop nobody.
+ *
+ * A round is always open. Each participant, a partition or a worker, notices it between batches,
+ * adopts its plan, and reports the least of the times that are pending with it and that it has
+ * sent since its last report. What it sent before that was in place when this round opened, so
+ * its receiver counts it. The last to report closes the round and opens the next.
+ */
+#ifndef PDES_SYNC_GVT_H
+#define PDES_SYNC_GVT_H
+
+#include "core/history.h"
+#include "sync/plan.h"
+
+struct report {
+    alignas(CACHE_LINE) struct summary summary;
+    struct note *notes; /* committed */
+};
+
+struct gvt {
+    /* Written before `round` is released, and not again until everybody has reported. */
+    alignas(CACHE_LINE) struct plan plan;
+    _Atomic uint32_t round;
+
+    alignas(CACHE_LINE) _Atomic uint32_t waiting; /* for so many reports */
+
+    alignas(CACHE_LINE) struct kernel *kernel;
+    struct report *reports;
+    uint32_t participants;
+    bool distributed; /* a closed round waits in `closed` for the other ranks */
+
+    alignas(CACHE_LINE) atomic_bool is_closed; /* releases `closed` */
+    struct report closed;
+    struct planner planner;
+};
+
+struct participant {
+    struct history history;
+    struct plan plan;
+    double least_sent;
+    uint32_t adopted; /* the round of `plan` */
+    uint32_t index;
+    struct report report; /* as far as it has got */
+};
+
+/* Returns false after failing the run. Destroy it in either case. */
+bool gvt_init(struct gvt *gvt, struct kernel *kernel, uint32_t participants, bool distributed);
+void gvt_destroy(struct gvt *gvt);
+
+/* With other ranks: the sum of this rank's reports, once for each round that closes, or NULL. */
+const struct report *gvt_take_closed(struct gvt *gvt);
+
+/* Publishes a closed round's notes and opens the next round. With other ranks, `total` is the sum
+ * of all of them. */
+void gvt_advance(struct gvt *gvt, struct pdes_lp *context, const struct report *total);
+
+void participant_init(struct participant *participant, uint32_t index);
+
+/* If a new round is open, takes its plan, commits up to its GVT, and returns true. */
+bool participant_adopt(struct participant *participant, const struct gvt *gvt,
+                       struct pdes_lp *context);
+
+/* Reports in the adopted round, with nothing sent still undelivered. `floor` is the earliest time
+ * pending, read after adopting. */
+void participant_report(struct participant *participant, struct gvt *gvt, struct pdes_lp *context,
+                        double floor);
+
+/* The latest time that may run now: the plan's, or only GVT itself if too much is held. */
+double participant_horizon(const struct participant *participant, const struct pdes_lp *context);
+
+/* Under COMMAND_TAKE_BACK: undoes all that an LP has run after GVT, and frees its checkpoints. */
+void participant_take_back(struct participant *participant, struct pdes_lp *context, struct lp *lp);
+
+static inline uint32_t gvt_round(const struct gvt *gvt)
+{
+    return atomic_load_explicit(&gvt->round, memory_order_acquire);
+}
+
+static inline void participant_sent(struct participant *participant, double time)
+{
+    participant->least_sent = earlier(participant->least_sent, time);
+}
+
+/* Call for each optimistic event that runs. */
+static inline void participant_watch_stall(struct participant *participant,
+                                           const struct event *event)
+{
+    if (event_depth(event) > 0 && event->time == participant->plan.gvt) {
+        participant->report.summary.stalled++;
+        participant->report.summary.stalled_lp = event->lp;
+    }
+}
+
+#endif

@@ -1,0 +1,63 @@
+/* The pending events of LPs that one thread at a time runs: a growing queue that counts towards
+ * the memory limit, and brings each LP into the cache ahead of its event. */
+#ifndef PDES_SYNC_PENDING_H
+#define PDES_SYNC_PENDING_H
+
+#include "core/context.h"
+#include "queue/queue.h"
+
+struct pending {
+    struct queue *queue;
+    struct queue_type calls; /* a copy, which saves a load on every call */
+    size_t charged;
+};
+
+/* Returns false after failing the run. */
+static inline bool pending_init(struct pending *pending, struct kernel *kernel)
+{
+    const struct queue_type *type = queue_type_of(kernel->config.queue_type);
+    *pending = (struct pending){.queue = type->create(&(struct queue_options){0})};
+    if (pending->queue == NULL)
+        kernel_out_of_memory(kernel);
+    else
+        pending->calls = *pending->queue->type;
+    return pending->queue != NULL;
+}
+
+static inline void pending_destroy(struct pending *pending)
+{
+    if (pending->queue != NULL)
+        pending->calls.destroy(pending->queue);
+}
+
+static inline void pending_push(struct pending *pending, struct pdes_lp *context,
+                                struct event *event)
+{
+    if (!pending->calls.push(pending->queue, event, 0))
+        kernel_out_of_memory(context->kernel);
+}
+
+static inline struct event *pending_pop(struct pending *pending, const struct kernel *kernel,
+                                        double limit)
+{
+    const struct event *soon;
+    struct event *event = pending->calls.pop_ahead(pending->queue, limit, &soon);
+    if (event != NULL && soon != NULL)
+        __builtin_prefetch(kernel_lp(kernel, soon->lp), 1);
+    return event;
+}
+
+static inline double pending_floor(struct pending *pending)
+{
+    return pending->calls.floor(pending->queue, 0);
+}
+
+/* Tells the pool how the queue's memory has changed. */
+static inline void pending_charge(struct pending *pending, struct pdes_lp *context)
+{
+    size_t memory = pending->calls.memory(pending->queue);
+    pool_charge(&context->pool, (ptrdiff_t)memory - (ptrdiff_t)pending->charged);
+    pending->charged = memory;
+}
+
+#endif

@@ -31,7 +31,7 @@ static bool adopt(const struct flag *flag, struct settings *settings, const stru
     return true;
 }
 
-/* Flags can rule out more than they replace: --sync sequential has no use for the file's lock. */
+/* Flags can rule out more than they replace: --schedule fixed cannot balance load. */
 static void adopt_what_fits(pdes_setup_t *setup, const struct settings *file)
 {
     for (size_t i = 0; i < setup->flag_count; i++) {
@@ -91,10 +91,7 @@ int setup_configure(pdes_setup_t *setup)
         return status;
     if (!resolves(setup, &setup->settings.config))
         return STATUS_USAGE;
-    if (config_uses_locks(&setup->resolved))
-        return check_backend(setup);
-    setup->resolved.lock_statistics = false;
-    return STATUS_DONE;
+    return config_uses_locks(&setup->resolved) ? check_backend(setup) : STATUS_DONE;
 }
 
 void setup_print_warnings(const pdes_setup_t *setup)
@@ -104,6 +101,10 @@ void setup_print_warnings(const pdes_setup_t *setup)
         print_warning("%s: ignored, as nothing here corresponds: %s", path, setup->ignored_keys);
     if (setup->overruled[0] != '\0')
         print_warning("%s: ignored, as the flags rule them out: %s", path, setup->overruled);
+    if (pdes_setup_given(setup, "lock") && setup->resolved.sync != PDES_SYNC_SEQUENTIAL &&
+        !config_uses_locks(&setup->resolved))
+        print_warning(
+            "--lock has no effect: only the shared schedules, such as static, take locks");
     if (setup->no_elision != NULL)
         print_warning("%s cannot run here (%s), so the locks use %s; --htm sim simulates it",
                       tsx_backend_name(setup->resolved.lock), setup->no_elision,

@@ -29,14 +29,16 @@ static json_t *describe_config(const pdes_setup_t *setup)
         complete &= put_flag(options, &setup->flags[i], flag_json(&setup->flags[i]));
     json_decref(options);
 
+    bool locks = config_uses_locks(&setup->resolved);
     for (size_t i = 0; i < kernel_flag_count; i++) {
         struct flag flag = kernel_flags[i];
         flag.base = &resolved;
+        bool moot = flag.group == GROUP_LOCKS && !locks;
         if (flag.group != GROUP_FILES)
-            complete &= put_flag(config, &flag, flag_json(&flag));
+            complete &= put_flag(config, &flag, moot ? json_null() : flag_json(&flag));
     }
     const char *backend = NULL;
-    if (config_uses_locks(&setup->resolved))
+    if (locks)
         backend = tsx_backend_name(tsx_backend_resolve(setup->resolved.lock, NULL));
     if (complete && json_object_set_new(config, "backend", json_text(backend)) == 0)
         return config;

@@ -1,1 +1,2 @@
 add_subdirectory(queue)
+add_subdirectory(cli)

@@ -6,12 +6,13 @@
 static struct run run_with_config(const char *before, const char *after)
 {
     const char *file = scratch_file(
-        "kernel.config", "Simulation : ThreadedTimeWarp\n"
-                         "TimeWarp {\n"
-                         "  ThreadControl { WorkerThreadCount : 3  SyncMechanism : Mutex }\n"
-                         "  Scheduler { ScheduleQCount : 2 }\n"
-                         "  GVTManager { Period : 1000 }\n"
-                         "}\n");
+        "kernel.config",
+        "Simulation : ThreadedTimeWarp\n"
+        "TimeWarp {\n"
+        "  ThreadControl { WorkerThreadCount : 3  SyncMechanism : Mutex  LoadBalancing : ON }\n"
+        "  Scheduler { ScheduleQCount : 2 }\n"
+        "  GVTManager { Period : 1000 }\n"
+        "}\n");
     return run_line("%s --lps 8 --json - %s --config %s %s", RING, before, file, after);
 }
 
@@ -41,8 +42,8 @@ Test(config, gives_way_where_a_flag_rules_a_setting_out)
 
     struct run run = run_with_config("", "--schedule fixed");
     cr_expect_str_eq(text_at(run_json(run), "config.schedule"), "fixed");
-    cr_expect_eq(number_at(run_json(run), "config.threads"), 3);
-    expect_contains(run.err, "the flags rule them out: ");
+    cr_expect_eq(number_at(run_json(run), "config.queues"), 2);
+    expect_contains(run.err, "the flags rule them out: balance\n");
 }
 
 Test(config, a_bad_file_is_bad_input)

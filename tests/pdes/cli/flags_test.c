@@ -23,7 +23,7 @@ Test(flags, names_the_cause_of_bad_usage)
         {"phold --pin=yes", "--pin takes no value"},
         {"phold one two", "one input file only, but got 'one' and 'two'"},
         {"phold -- --absent", "--absent: "},
-        {"phold --schedule fixed --queue-type lockfree-ladder", "lockfree-ladder"},
+        {"phold --schedule fixed --queue-type lockfree-ladder", "is for shared schedules"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         struct run run = run_line("tsx-pdes %s", cases[i][0]);
@@ -47,18 +47,19 @@ Test(flags, reach_the_kernel)
 {
     json_t *result = run_json(run_line(
         "%s --json - --lps 8 --end 7.5 --seed 9223372036854775807 --memory-limit 64M --threads 3 "
-        "--queues 2 --schedule migrate-home --queue-type splay --placement round-robin --lock rtm "
+        "--queues 2 --schedule static --queue-type splay --placement round-robin --lock rtm "
         "--retries 0 --migrations 7 --balance poll --balance-variance 0.25 --balance-interval 2 "
         "--balance-threshold 3 --balance-relaxed-interval 4 --balance-relaxed-threshold 5 "
-        "--window 6 --checkpoint-interval 8 --stall-limit 9 --pin",
+        "--window 6 --checkpoint-interval 8 --stall-limit 9 --pin --lock-policy give-up",
         RING));
     json_t *expected = parse_json(
         "{\"end\": 7.5, \"seed\": 9223372036854775807, \"memory_limit\": 67108864, \"threads\": 3,"
-        "\"queues\": 2, \"schedule\": \"migrate-home\", \"queue_type\": \"splay\", \"retries\": 0,"
+        "\"queues\": 2, \"schedule\": \"static\", \"queue_type\": \"splay\", \"retries\": 0,"
         "\"placement\": \"round-robin\", \"lock\": \"rtm\", \"migrations\": 7, \"pin\": true,"
         "\"balance\": \"poll\", \"balance_variance\": 0.25, \"balance_interval\": 2.0,"
         "\"balance_threshold\": 3, \"balance_relaxed_interval\": 4.0, \"window\": 6.0,"
-        "\"balance_relaxed_threshold\": 5, \"checkpoint_interval\": 8, \"stall_limit\": 9}");
+        "\"balance_relaxed_threshold\": 5, \"checkpoint_interval\": 8, \"stall_limit\": 9,"
+        "\"lock_policy\": \"give-up\"}");
     const char *key;
     json_t *value;
     json_object_foreach(expected, key, value)

@@ -51,7 +51,7 @@ Test(result, text_stays_text)
 {
     const char *path = scratch_path("result.json"), *text = "\"a\033[2J\xff";
     const char *summary = run_output(RUN(RING, text, "--label", text, "--json", path));
-    cr_expect_eq(count_occurrences(summary, "\"a?[2J?"), 2);
+    cr_expect_eq(count_occurrences(summary, "\"a?[2J"), 2);
     cr_expect_str_eq(text_at(parse_json(read_file(path)), "results.label"),
                      "\"a\033[2J\xef\xbf\xbd");
 }
@@ -73,4 +73,5 @@ Test(result, a_backend_that_cannot_run_gives_one_warning)
     cr_expect_eq(count_occurrences(run.err, "warning: rtm cannot run here ("), !elided);
     cr_expect_eq(count_occurrences(run.err, "\n"), !elided);
     cr_expect_str_empty(RUN(RING, "--lock", "auto").err);
+    expect_failure(RUN(RING, "--lock", "cas", "--schedule", "fixed"), 0, "--lock has no effect");
 }

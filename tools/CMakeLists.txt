@@ -1,2 +1,4 @@
 add_subdirectory(hold)
 add_subdirectory(lockbench)
+add_subdirectory(common)
+add_subdirectory(sweep)

@@ -41,12 +41,13 @@ const char *field_error(void);
 bool is_simulated(const json_t *result);
 
 /* Jansson's loops, but declaring their own variables. The container may be NULL. */
-#define FOR_EACH(item, array) \
+#define FOR_EACH(item, array)                                                         \
     for (json_t *item##_all = (array), *(item) = NULL; item##_all; item##_all = NULL) \
         for (size_t item##_at = 0; ((item) = json_array_get(item##_all, item##_at)); item##_at++)
 
-#define FOR_EACH_KEY(key, object) \
+#define FOR_EACH_KEY(key, object)                                                   \
     for (const char *(key) = json_object_iter_key(json_object_iter(object)); (key); \
-         (key) = json_object_iter_key(json_object_iter_next(object, json_object_key_to_iter(key))))
+         (key) =                                                                    \
+             json_object_iter_key(json_object_iter_next(object, json_object_key_to_iter(key))))
 
 #endif

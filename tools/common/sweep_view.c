@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "groups.h"
 #include "lasting.h"
 #include "lock_counts.h"
 #include "stored.h"
@@ -134,14 +135,8 @@ const char *sweep_digest_verdict(const json_t *sweep)
 struct table sweep_troubles(const json_t *sweep)
 {
     json_t *axes = sweep_varied_axes(sweep);
-    json_t *by_reason = json_object();
-    FOR_EACH (cell, field_objects(sweep, "cells")) {
-        const char *reason = field_text(cell, "reason", NULL);
-        if (reason && !json_object_get(by_reason, reason))
-            json_object_set_new(by_reason, reason, json_array());
-        if (reason)
-            json_array_append(json_object_get(by_reason, reason), cell);
-    }
+    json_t *by_reason = group_by(field_objects(sweep, "cells"), "reason");
+    json_object_del(by_reason, "");
 
     struct table table = {0};
     FOR_EACH_KEY (reason, by_reason) {

@@ -1,0 +1,12 @@
+# The style sheet is compiled in, so that the program needs no file beside it.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS style.css)
+file(READ style.css style HEX)
+string(REGEX REPLACE "(..)" "0x\\1," style "${style}")
+file(CONFIGURE OUTPUT report_style.h CONTENT "static const char report_style[] = {@style@ 0};\n")
+
+add_executable(tsx-report
+  bench.c bench_findings.c comparison.c gnuplot.c info.c inputs.c locks.c main.c markup.c page.c
+  plot.c profile.c script.c simulation.c sweep.c sweep_plots.c)
+target_include_directories(tsx-report PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
+target_link_libraries(tsx-report PRIVATE tools-common)
+tsx_strict(tsx-report)

@@ -1,0 +1,209 @@
+#include <math.h>
+#include <string.h>
+
+#include "bench_findings.h"
+#include "locks.h"
+#include "sections.h"
+#include "tools/common/groups.h"
+#include "tools/common/stored.h"
+
+struct kind {
+    const char *name, *heading;
+    const char *title, *size; /* of its plot, and what its sizes count */
+    void (*plot)(struct page *page, const struct kind *kind, json_t *points);
+    bench_findings_t *findings;
+};
+
+static struct plot_value value_at(const json_t *point, const char *key, double scale)
+{
+    return (struct plot_value){field_number(point, key) * scale,
+                               field_number(point, phrase("%s_low", key)) * scale,
+                               field_number(point, phrase("%s_high", key)) * scale};
+}
+
+static const char *series_of(const json_t *point)
+{
+    return field_text(point, "series", "");
+}
+
+static void plot_rates(struct page *page, const struct kind *kind, json_t *points)
+{
+    struct plot plot = {.unit = UNIT_SHARE,
+                        .title = kind->title,
+                        .measure = "Share of transactions that aborted, with 95% intervals",
+                        .x_label = kind->size};
+    FOR_EACH (point, points)
+        plot_point(&plot, series_of(point), field_number(point, "size"),
+                   value_at(point, "abort_rate", 1));
+    page_plot(page, &plot);
+
+    /* The first size at which each series mostly fails shows why it does. */
+    struct plot causes = causes_plot("Abort causes where most first fail");
+    json_t *all_series = group_by(points, "series");
+    FOR_EACH_KEY (series, all_series) {
+        FOR_EACH (point, json_object_get(all_series, series)) {
+            if (field_number(point, "abort_rate") > 0.5) {
+                causes_bar(&causes,
+                           phrase("%s at %s", series, as_count(field_number(point, "size"))),
+                           point);
+                break;
+            }
+        }
+    }
+    page_plot(page, &causes);
+    json_decref(all_series);
+}
+
+static void plot_latency(struct page *page, const struct kind *kind, json_t *points)
+{
+    struct plot plot = {.kind = PLOT_BARS,
+                        .unit = UNIT_SECONDS,
+                        .title = kind->title,
+                        .measure = "Median, with 95% intervals; lower is better"};
+    FOR_EACH (point, points)
+        plot_bar(&plot, "", series_of(point), value_at(point, "nanoseconds", 1e-9));
+    page_plot(page, &plot);
+}
+
+static const char *accesses_of(const json_t *point)
+{
+    const char *own = field_text(point, "transaction", NULL);
+    return own ? phrase("%s against %s", own, field_text(point, "other", "?")) : NULL;
+}
+
+static void plot_conflicts(struct page *page, const struct kind *kind, json_t *points)
+{
+    struct plot plot = {.kind = PLOT_BARS,
+                        .unit = UNIT_SHARE,
+                        .title = kind->title,
+                        .measure = "A transaction's access against another thread's"};
+    FOR_EACH (point, points)
+        if (accesses_of(point))
+            plot_bar(&plot, series_of(point), accesses_of(point), value_at(point, "abort_rate", 1));
+    page_plot(page, &plot);
+}
+
+static void plot_contention(struct page *page, const struct kind *kind, json_t *points)
+{
+    json_t *workloads = group_by(points, "workload");
+    FOR_EACH_KEY (workload, workloads) {
+        struct plot speed = {.title = phrase("%s: %s", kind->title, workload),
+                             .measure = "Operations per second; higher is better",
+                             .x_label = kind->size};
+        double threads = 0;
+        FOR_EACH (point, json_object_get(workloads, workload)) {
+            plot_point(&speed, series_of(point), field_number(point, "threads"),
+                       value_at(point, "operations_per_second", 1));
+            threads = fmax(threads, field_number(point, "threads"));
+        }
+        struct plot causes = causes_plot(phrase("Abort causes: %s, %g threads", workload, threads));
+        FOR_EACH (point, json_object_get(workloads, workload))
+            if (field_number(point, "threads") == threads)
+                causes_bar(&causes, series_of(point), point);
+        page_plot(page, &speed);
+        page_plot(page, &causes);
+    }
+    json_decref(workloads);
+}
+
+static const struct kind kinds[] = {
+    {"read-set", "Read set", "Abort rate by lines read", "cache lines", plot_rates,
+     footprint_findings},
+    {"write-set", "Write set", "Abort rate by lines written", "cache lines", plot_rates,
+     footprint_findings},
+    {"associativity", "Associativity", "Abort rate by lines in one set", "cache lines", plot_rates,
+     associativity_findings},
+    {"duration", "Duration", "Abort rate by duration", "operations", plot_rates, duration_findings},
+    {"nesting", "Nesting", "Abort rate by depth", "levels", plot_rates, nesting_findings},
+    {"latency", "Latency", "Cost of one uncontended section", NULL, plot_latency, latency_findings},
+    {"conflict", "Conflicts", "Abort rate by kind of sharing", NULL, plot_conflicts,
+     conflict_findings},
+    {"contention", "Contention", "Throughput", "threads", plot_contention, contention_findings},
+};
+
+/* A benchmark of a later version still gets its table, and a plot if it has sizes. */
+static struct kind kind_of(const json_t *benchmark)
+{
+    const char *name = field_text(benchmark, "name", "unnamed");
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if (strcmp(kinds[i].name, name) == 0)
+            return kinds[i];
+    return (struct kind){
+        name, name, "Abort rate by size", field_text(benchmark, "unit", "size"), plot_rates, NULL};
+}
+
+static void show_points(struct page *page, json_t *points)
+{
+    struct table table = {0};
+    FOR_EACH (point, points) {
+        struct lock_counts counts = lock_counts_read(point);
+        struct plot_value rate = value_at(point, "abort_rate", 1);
+        table_row(&table);
+        table_text(&table, "workload", field_text(point, "workload", NULL));
+        table_text(&table, "series", series_of(point));
+        table_text(&table, "accesses", accesses_of(point));
+        table_figure(&table, "size", as_count, field_number(point, "size"));
+        table_figure(&table, "threads", as_count, field_number(point, "threads"));
+        table_figure(&table, "attempts", as_count, field_number(point, "attempts"));
+        table_figure(&table, "abort rate", as_percentage,
+                     isnan(rate.value) ? abort_rate(&counts) : rate.value);
+        table_range(&table, "interval", as_percentage, rate.low, rate.high);
+        table_figure(&table, "time", as_duration, field_number(point, "nanoseconds") * 1e-9);
+        table_figure(&table, "elided", as_percentage, field_number(point, "elided_share"));
+        table_figure(&table, "operations/s", as_quantity,
+                     field_number(point, "operations_per_second"));
+        table_figure(&table, "fairness", as_ratio, field_number(point, "fairness"));
+    }
+    page_table(page, &table, phrase("All %zu points", table.row_count));
+}
+
+/* One line for each reason why some of `items` could not run. */
+static void show_unavailable(struct page *page, json_t *items, bool as_finding)
+{
+    json_t *by_reason = group_by(items, "reason");
+    FOR_EACH_KEY (reason, by_reason) {
+        const char *names = NULL;
+        FOR_EACH (item, json_object_get(by_reason, reason))
+            if (field_is(item, "status", "unavailable"))
+                names = joined(names, ", ", field_text(item, "name", "unnamed"));
+        const char *fact =
+            names ? phrase("Unavailable: %s (%s).", names, *reason ? reason : "no reason given")
+                  : NULL;
+        if (fact && as_finding)
+            page_finding(page, TONE_WARNING, fact,
+                         page->simulated ? "Another --sim-cpu may have what they need."
+                                         : "tsx-info says what this machine offers, and --htm sim "
+                                           "runs them on a simulated one.");
+        else if (fact)
+            page_note(page, fact);
+    }
+    json_decref(by_reason);
+}
+
+void bench_section(struct page *page, const json_t *result, const char *source)
+{
+    json_t *benchmarks = field_objects(result, "benchmarks");
+    page_section(page, "Benchmarks",
+                 field_text(field_object(result, "machine"), "cpu", "tsx-bench"), source,
+                 is_simulated(result));
+    FOR_EACH (benchmark, benchmarks)
+        if (!isnan(field_number(benchmark, "limit")))
+            page_tile(page,
+                      phrase("%s limit, %s", kind_of(benchmark).heading,
+                             field_text(benchmark, "unit", "size")),
+                      as_count(field_number(benchmark, "limit")));
+    show_unavailable(page, benchmarks, true);
+
+    FOR_EACH (benchmark, benchmarks) {
+        json_t *points = field_objects(benchmark, "points");
+        if (json_array_size(points) == 0)
+            continue;
+        struct kind kind = kind_of(benchmark);
+        page_heading(page, kind.heading);
+        if (kind.findings)
+            kind.findings(page, benchmark);
+        kind.plot(page, &kind, points);
+        show_unavailable(page, field_objects(benchmark, "series"), false);
+        show_points(page, points);
+    }
+}

@@ -1,0 +1,191 @@
+#include "bench_findings.h"
+
+#include <math.h>
+
+#include "tools/common/groups.h"
+#include "tools/common/stored.h"
+
+static const double reliable_abort_rate = 0.1;
+
+static const char *first_series(const json_t *benchmark)
+{
+    return field_text(json_array_get(field_objects(benchmark, "points"), 0), "series", "");
+}
+
+/* The last point before the series first aborts often; NULL if it does so from the start. */
+static const json_t *last_reliable(const json_t *benchmark, const char *series)
+{
+    const json_t *last = NULL;
+    FOR_EACH (point, field_objects(benchmark, "points")) {
+        if (!field_is(point, "series", series))
+            continue;
+        if (!(field_number(point, "abort_rate") < reliable_abort_rate))
+            break;
+        last = point;
+    }
+    return last;
+}
+
+static const char *limit_fact(const json_t *benchmark, const char *subject)
+{
+    double limit = field_number(benchmark, "limit"), tried = 0;
+    FOR_EACH (point, field_objects(benchmark, "points"))
+        tried = fmax(tried, field_number(point, "size"));
+    return phrase("%s %s %s%s.", subject, as_count(limit), field_text(benchmark, "unit", ""),
+                  limit >= tried ? ", the most that was tried" : "");
+}
+
+static void sibling_finding(struct page *page, const json_t *benchmark)
+{
+    const char *series = first_series(benchmark);
+    double alone = field_number(last_reliable(benchmark, series), "size");
+    double shared = field_number(last_reliable(benchmark, phrase("%s-smt", series)), "size");
+    if (shared < 0.8 * alone)
+        page_finding(
+            page, TONE_WARNING,
+            phrase("With a second thread on the core, nine in ten commit only up to %s lines.",
+                   as_count(shared)),
+            "The two share one cache: plan for this size, or run one thread on each core.");
+}
+
+void footprint_findings(struct page *page, const json_t *benchmark)
+{
+    double reliable = field_number(last_reliable(benchmark, first_series(benchmark)), "size");
+    const char *fact = limit_fact(benchmark, "The largest transaction that committed touched");
+    if (isnan(reliable))
+        page_finding(page, TONE_WARNING, fact,
+                     "Even the smallest aborted often: measure again on an idle machine.");
+    else
+        page_finding(page, TONE_NOTE, fact,
+                     phrase("Keep sections within %s lines (%s), where nine in ten commit; past "
+                            "the limit, retries cannot help.",
+                            as_count(reliable), as_size(reliable * 64)));
+    sibling_finding(page, benchmark);
+}
+
+void associativity_findings(struct page *page, const json_t *benchmark)
+{
+    page_finding(page, TONE_NOTE, limit_fact(benchmark, "One cache set held writes to"),
+                 "A small section that writes more than that into one set aborts every time: "
+                 "avoid strides that are multiples of 4 KiB.");
+}
+
+void nesting_findings(struct page *page, const json_t *benchmark)
+{
+    page_finding(
+        page, TONE_NOTE, limit_fact(benchmark, "Transactions nested to"),
+        "Each elided lock that a thread holds is one level: hold no more than that at once.");
+}
+
+void duration_findings(struct page *page, const json_t *benchmark)
+{
+    const json_t *point = last_reliable(benchmark, first_series(benchmark));
+    if (!point)
+        return;
+    double interval = field_number(benchmark, "interrupt_interval_ns");
+    page_finding(page, TONE_NOTE,
+                 phrase("Nine in ten transactions commit up to %s operations, which take %s.",
+                        as_count(field_number(point, "size")),
+                        as_duration(field_number(point, "nanoseconds") * 1e-9)),
+                 interval > 0 ? phrase("An interrupt comes about every %s and ends any "
+                                       "transaction: keep sections far shorter than that.",
+                                       as_duration(interval * 1e-9))
+                              : "Keep sections shorter than that.");
+}
+
+static double latency_of(const json_t *benchmark, const char *series)
+{
+    FOR_EACH (point, field_objects(benchmark, "points"))
+        if (field_is(point, "series", series))
+            return field_number(point, "nanoseconds") * 1e-9;
+    return NAN;
+}
+
+void latency_findings(struct page *page, const json_t *benchmark)
+{
+    double cas = latency_of(benchmark, "cas"), rtm = latency_of(benchmark, "rtm");
+    double mutex = latency_of(benchmark, "mutex"), aborted = latency_of(benchmark, "abort");
+    const char *name = rtm > 0 ? "rtm" : "mutex";
+    double other = rtm > 0 ? rtm : mutex;
+    if (!(cas > 0 && other > 0))
+        return;
+    const char *advice =
+        phrase("Where threads rarely meet, %s is the cheaper.", other < cas ? name : "cas");
+    page_finding(page, TONE_NOTE,
+                 phrase("Uncontended, a section costs %s with cas and %s with %s.",
+                        as_duration(cas), as_duration(other), name),
+                 fabs(other / cas - 1) < 0.1 ? "That is too close to matter: choose by how they "
+                                               "behave under contention."
+                                             : advice);
+    if (aborted > 2 * cas)
+        page_finding(page, TONE_NOTE,
+                     phrase("An abort costs %s, as much as %s cas sections.", as_duration(aborted),
+                            as_ratio(aborted / cas)),
+                     "Retry only where a retry is likely to commit.");
+}
+
+static double worst_rate(const json_t *benchmark, const char *series)
+{
+    double worst = NAN;
+    FOR_EACH (point, field_objects(benchmark, "points"))
+        if (field_is(point, "series", series))
+            worst = fmax(worst, field_number(point, "abort_rate"));
+    return worst;
+}
+
+void conflict_findings(struct page *page, const json_t *benchmark)
+{
+    double together = worst_rate(benchmark, "same-line");
+    double apart = worst_rate(benchmark, "separate-lines");
+    if (isnan(together + apart))
+        return;
+    bool matters = together > apart + reliable_abort_rate;
+    page_finding(page, matters ? TONE_WARNING : TONE_NOTE,
+                 phrase("Different words of one line abort up to %s of transactions; separate "
+                        "lines, %s.",
+                        as_percentage(together), as_percentage(apart)),
+                 matters
+                     ? "Conflicts are found by the line: give each thread's data its own 64 bytes."
+                     : "False sharing did not show: check that the two threads ran at once.");
+}
+
+static double speed_of(const json_t *point)
+{
+    return field_number(point, "operations_per_second");
+}
+
+static void workload_finding(struct page *page, const char *workload, json_t *points)
+{
+    double threads = 0;
+    FOR_EACH (point, points)
+        threads = fmax(threads, field_number(point, "threads"));
+    const json_t *best = NULL, *cas = NULL;
+    FOR_EACH (point, points) {
+        if (field_number(point, "threads") != threads || !(speed_of(point) > 0))
+            continue;
+        best = !best || speed_of(point) > speed_of(best) ? point : best;
+        cas = field_is(point, "series", "cas") ? point : cas;
+    }
+    if (!cas)
+        return;
+    const char *name = field_text(best, "series", "");
+    const char *fact = phrase("%s on %s threads: %s is fastest, at %s operations a second",
+                              workload, as_count(threads), name, as_quantity(speed_of(best)));
+    if (best == cas)
+        page_finding(page, TONE_NOTE, phrase("%s.", fact), "Use cas for sections like these.");
+    else
+        page_finding(page, TONE_NOTE,
+                     phrase("%s, %s times cas.", fact, as_ratio(speed_of(best) / speed_of(cas))),
+                     field_number(best, "operations_per_second_low") <=
+                             field_number(cas, "operations_per_second_high")
+                         ? "Their intervals overlap: either will do."
+                         : phrase("Use %s for sections like these.", name));
+}
+
+void contention_findings(struct page *page, const json_t *benchmark)
+{
+    json_t *workloads = group_by(field_objects(benchmark, "points"), "workload");
+    FOR_EACH_KEY (workload, workloads)
+        workload_finding(page, workload, json_object_get(workloads, workload));
+    json_decref(workloads);
+}

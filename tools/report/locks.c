@@ -1,0 +1,185 @@
+#include "locks.h"
+
+#include <math.h>
+
+#include "tools/common/stored.h"
+
+enum {
+    FINDING_LIMIT = 4,
+};
+
+/* Shares below which aborts, fallbacks and waiting are not worth a change. */
+static const double few_aborts = 0.1, few_fallbacks = 0.1, little_waiting = 0.05;
+
+static const struct cause {
+    const char *name, *colour, *advice;
+} causes[CAUSE_COUNT] = {
+    [CAUSE_CONFLICT] = {"conflict", "#c43d6b",
+                        "Threads write cache lines that others are using: move shared counters "
+                        "out of the section, and give unrelated data lines of its own."},
+    [CAUSE_CAPACITY] = {"capacity", "#e07b14",
+                        "Retries cannot help: touch fewer cache lines in the section, or stop "
+                        "eliding this lock."},
+    [CAUSE_LOCK_BUSY] = {"lock busy", "#7b57c7",
+                         "Each thread that takes the lock for real aborts all the others: remove "
+                         "the first aborts, or allow more retries so that fewer fall back."},
+    [CAUSE_EXPLICIT] = {"explicit", "#3aaed8",
+                        "The section aborts itself, as a condition wait does: wait outside it, or "
+                        "stop eliding this lock."},
+    [CAUSE_OTHER] = {"other", "#64748b",
+                     "System calls, page faults and interrupts end transactions: move I/O and "
+                     "allocation out of the section, and keep it short."},
+};
+
+struct plot causes_plot(const char *title)
+{
+    return (struct plot){.kind = PLOT_STACKS,
+                         .unit = UNIT_SHARE,
+                         .title = title,
+                         .measure = "Share of transactions: committed, or aborted by cause"};
+}
+
+static void add_share(struct plot *plot, const char *name, const char *series, const char *colour,
+                      double share)
+{
+    if (share > 0) {
+        plot_bar(plot, series, name, plot_exactly(share));
+        plot_colour(plot, series, colour);
+    }
+}
+
+void causes_bar(struct plot *plot, const char *name, const json_t *lock)
+{
+    struct lock_counts counts = lock_counts_read(lock);
+    double transactions = counts.commits + counts.aborted, unexplained = counts.aborted;
+    add_share(plot, name, "committed", "#9fd6c3", share_of(counts.commits, transactions));
+    for (int cause = 0; cause < CAUSE_COUNT; cause++) {
+        add_share(plot, name, causes[cause].name, causes[cause].colour,
+                  share_of(counts.aborts[cause], transactions));
+        unexplained -= fmax(counts.aborts[cause], 0);
+    }
+    add_share(plot, name, "cause hidden", "#c3c9d3", share_of(unexplained, transactions));
+}
+
+/* -1 if no cause is known. */
+static int main_cause(const struct lock_counts *counts)
+{
+    int most = -1;
+    for (int cause = 0; cause < CAUSE_COUNT; cause++)
+        if (counts->aborts[cause] > (most < 0 ? 0 : counts->aborts[most]))
+            most = cause;
+    return most;
+}
+
+static void waiting_finding(struct page *page, const char *subject, double waited)
+{
+    if (isnan(waited))
+        return;
+    const char *fact =
+        phrase("%s: %s of acquisitions waited for another thread.", subject, as_percentage(waited));
+    if (waited < little_waiting)
+        page_finding(page, TONE_GOOD, fact,
+                     "It is rarely contended, so elision has little to gain.");
+    else
+        page_finding(page, TONE_WARNING, fact,
+                     "Shorten the section or split the lock; elision helps only if the threads "
+                     "touch different data.");
+}
+
+static void abort_finding(struct page *page, const char *subject, const struct lock_counts *counts)
+{
+    const char *fact = phrase("%s: %s of transactions aborted and %s of acquisitions were elided",
+                              subject, as_percentage(abort_rate(counts)),
+                              as_percentage(share_of(counts->commits, counts->acquisitions)));
+    int cause = main_cause(counts);
+    if (abort_rate(counts) < few_aborts &&
+        !(counts->fallbacks > few_fallbacks * counts->acquisitions)) {
+        page_finding(page, TONE_GOOD, phrase("%s.", fact), "Elision works here: keep it.");
+    } else if (cause < 0) {
+        page_finding(page, TONE_WARNING, phrase("%s.", fact),
+                     "HLE hides the causes from software: run it with rtm to see them.");
+    } else {
+        double share = share_of(counts->aborts[cause], counts->aborted);
+        page_finding(page, TONE_WARNING,
+                     phrase("%s; %s %s aborts (%s).", fact, share > 0.5 ? "mostly" : "most often",
+                            causes[cause].name, as_percentage(share)),
+                     causes[cause].advice);
+    }
+}
+
+void lock_finding(struct page *page, const char *subject, const json_t *lock)
+{
+    struct lock_counts counts = lock_counts_read(lock);
+    if (isnan(abort_rate(&counts)))
+        waiting_finding(page, subject, share_of(counts.contended, counts.acquisitions));
+    else
+        abort_finding(page, subject, &counts);
+}
+
+void substitution_finding(struct page *page, const char *substituted)
+{
+    page_finding(page, TONE_WARNING, phrase("%s, so nothing was elided there.", substituted),
+                 "Those are the fallback's figures. tsx-info says why, and --htm sim shows what "
+                 "elision would do.");
+}
+
+static const char *main_cause_text(const struct lock_counts *counts)
+{
+    int cause = main_cause(counts);
+    if (cause < 0)
+        return counts->aborted > 0 ? "unavailable" : NULL;
+    return phrase("%s, %s", causes[cause].name,
+                  as_percentage(share_of(counts->aborts[cause], counts->aborted)));
+}
+
+void lock_cells(struct table *table, const json_t *lock)
+{
+    struct lock_counts counts = lock_counts_read(lock);
+    bool tried = counts.commits + counts.aborted > 0 || counts.fallbacks > 0;
+    table_figure(table, "acquisitions", as_count, counts.acquisitions);
+    table_figure(table, "waited", as_percentage, share_of(counts.contended, counts.acquisitions));
+    table_figure(table, "time waited", as_duration, field_number(lock, "wait_seconds"));
+    table_figure(table, "elided", as_percentage,
+                 tried ? share_of(counts.commits, counts.acquisitions) : NAN);
+    table_figure(table, "fallbacks", as_count, tried ? counts.fallbacks : NAN);
+    table_figure(table, "aborts", as_count, tried ? counts.aborted : NAN);
+    table_figure(table, "abort rate", as_percentage, abort_rate(&counts));
+    table_text(table, "main cause", main_cause_text(&counts));
+}
+
+static const char *name_of(const json_t *lock)
+{
+    return field_text(lock, "name", "unnamed");
+}
+
+void lock_classes_findings(struct page *page, json_t *locks)
+{
+    const char *substituted = NULL;
+    FOR_EACH (lock, locks)
+        substituted = substituted ? substituted : substitution(lock);
+    if (substituted)
+        substitution_finding(page, substituted);
+    for (size_t i = 0; i < json_array_size(locks) && i < FINDING_LIMIT; i++)
+        lock_finding(page, name_of(json_array_get(locks, i)), json_array_get(locks, i));
+}
+
+void lock_classes_plot(struct page *page, json_t *locks)
+{
+    struct plot plot = causes_plot("Abort causes by lock");
+    FOR_EACH (lock, locks)
+        causes_bar(&plot, phrase("%s (%s)", name_of(lock), field_text(lock, "backend", "?")), lock);
+    page_plot(page, &plot);
+}
+
+void lock_classes_table(struct page *page, json_t *locks)
+{
+    struct table table = {0};
+    FOR_EACH (lock, locks) {
+        table_row(&table);
+        table_text(&table, "lock", name_of(lock));
+        table_text(&table, "backend",
+                   substitution(lock) ? substitution(lock) : field_text(lock, "backend", NULL));
+        lock_cells(&table, lock);
+    }
+    page_table(page, &table, NULL);
+}

@@ -1,0 +1,25 @@
+/* What every kind of result shows about locks: counts, abort causes and advice. */
+#ifndef TOOLS_REPORT_LOCKS_H
+#define TOOLS_REPORT_LOCKS_H
+
+#include "page.h"
+#include "tools/common/lock_counts.h"
+
+/* An empty plot for causes_bar(), and one bar of it, if the lock began any transaction. */
+struct plot causes_plot(const char *title);
+void causes_bar(struct plot *plot, const char *name, const json_t *lock);
+
+/* One finding about the lock or site that `subject` names, unless it was never taken. */
+void lock_finding(struct page *page, const char *subject, const json_t *lock);
+/* Says that a backend was replaced, as in "rtm ran as cas". */
+void substitution_finding(struct page *page, const char *substituted);
+
+/* Adds the lock's counts to the table's current row. */
+void lock_cells(struct table *table, const json_t *lock);
+
+/* The three views of a result's array of lock classes. */
+void lock_classes_findings(struct page *page, json_t *locks);
+void lock_classes_plot(struct page *page, json_t *locks);
+void lock_classes_table(struct page *page, json_t *locks);
+
+#endif

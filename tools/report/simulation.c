@@ -1,0 +1,136 @@
+#include <math.h>
+
+#include "locks.h"
+#include "sections.h"
+#include "tools/common/stored.h"
+
+enum {
+    CURVE_POINTS = 500, /* more than a plot has pixels for */
+};
+
+double simulation_time(const json_t *result)
+{
+    return is_simulated(result) ? field_number(field_object(result, "simulated"), "cycles")
+                                : field_number(result, "seconds");
+}
+
+static void show_tiles(struct page *page, const json_t *result)
+{
+    const json_t *events = field_object(result, "events");
+    double committed = field_number(events, "committed"), time = simulation_time(result);
+    page_tile(page, "Events committed", as_count(committed));
+    if (is_simulated(result)) {
+        page_tile(page, "Simulated cycles", as_quantity(time));
+        page_tile(page, "Cycles per event", as_quantity(share_of(time, committed)));
+    } else {
+        page_tile(page, "Run time", as_duration(time));
+        page_tile(page, "Events per second", as_quantity(share_of(committed, time)));
+    }
+    page_tile(page, "Work kept",
+              as_percentage(share_of(committed, field_number(events, "processed"))));
+    page_tile(page, "Rollbacks", as_count(field_number(result, "rollbacks")));
+    page_tile(page, "Peak memory", as_size(field_number(result, "peak_memory")));
+}
+
+static void kernel_findings(struct page *page, const json_t *result)
+{
+    if (field_is(result, "stop_reason", "interrupted"))
+        page_finding(page, TONE_WARNING, "The run was interrupted.",
+                     "Its results hold up to that moment: do not compare it with a whole run.");
+
+    const json_t *events = field_object(result, "events"), *config = field_object(result, "config");
+    double wasted =
+        share_of(field_number(events, "rolled_back"), field_number(events, "processed"));
+    const char *fact =
+        phrase("%s of the events processed were rolled back.", as_percentage(wasted));
+    if (wasted > 0.25)
+        page_finding(page, TONE_WARNING, fact,
+                     "Workers run too far ahead of each other: try fewer threads, a smaller "
+                     "--window, or --sync conservative if the model has lookahead.");
+    else if (wasted >= 0 && field_is(config, "sync", "optimistic") &&
+             field_number(config, "threads") > 1)
+        page_finding(page, TONE_GOOD, fact, "Speculation costs little here: no need to limit it.");
+
+    if (field_number(result, "take_backs") > 0)
+        page_finding(page, TONE_WARNING,
+                     phrase("Work was undone %s times to free memory.",
+                            as_count(field_number(result, "take_backs"))),
+                     "A higher --memory-limit would save that time.");
+}
+
+static const json_t *curve_of(const json_t *result)
+{
+    /* Other models' results are their own, and may use the key for something else. */
+    return field_is(result, "model", "epidemic")
+               ? field_object(field_object(result, "results"), "curve")
+               : NULL;
+}
+
+static void peak_finding(struct page *page, const json_t *curve)
+{
+    json_t *times = field_numbers(curve, "time"), *infectious = field_numbers(curve, "infectious");
+    size_t count = json_array_size(infectious), peak = 0;
+    for (size_t i = 0; i < count; i++)
+        if (json_number_value(json_array_get(infectious, i)) >
+            json_number_value(json_array_get(infectious, peak)))
+            peak = i;
+    double most = json_number_value(json_array_get(infectious, peak));
+    double last = json_number_value(json_array_get(infectious, count - 1));
+    if (most <= 0 || json_array_size(times) != count)
+        return;
+    page_finding(page, TONE_NOTE,
+                 phrase("The infectious peaked at %s people at time %g; %s remain at the end.",
+                        as_count(most), json_number_value(json_array_get(times, peak)),
+                        as_count(last)),
+                 last > most / 100 ? "The outbreak is not over: a later --end shows the rest."
+                                   : "The outbreak has run its course: a later --end adds little.");
+}
+
+static void plot_curve(struct page *page, const json_t *curve)
+{
+    static const char *const states[] = {"uninfected", "latent",     "recovered", "infectious",
+                                         "asympt",     "travelling", "incubating"};
+    struct plot plot = {.kind = PLOT_CURVES,
+                        .title = "Epidemic curve",
+                        .measure = "People in each state",
+                        .x_label = "virtual time"};
+    json_t *times = field_numbers(curve, "time");
+    size_t count = json_array_size(times);
+    for (size_t state = 0; state < COUNT_OF(states); state++) {
+        json_t *people = field_numbers(curve, states[state]);
+        for (size_t i = 0; i < count; i += count / CURVE_POINTS + 1)
+            if (json_is_number(json_array_get(times, i)) &&
+                json_is_number(json_array_get(people, i)))
+                plot_point(&plot, states[state], json_number_value(json_array_get(times, i)),
+                           plot_exactly(json_number_value(json_array_get(people, i))));
+    }
+    page_plot(page, &plot);
+}
+
+static const char *title_of(const json_t *result)
+{
+    const json_t *config = field_object(result, "config");
+    double threads = field_number(config, "threads");
+    const char *title =
+        joined(field_text(result, "model", "simulation"), ", ", field_text(config, "sync", NULL));
+    if (threads > 1)
+        title = phrase("%s on %s threads", title, as_count(threads));
+    return joined(title, ", ", field_text(config, "backend", NULL));
+}
+
+void simulation_section(struct page *page, const json_t *result, const char *source)
+{
+    json_t *locks = field_objects(result, "locks");
+    page_section(page, "Simulation", title_of(result),
+                 joined(source, " · digest ", field_text(result, "digest", NULL)),
+                 is_simulated(result));
+    show_tiles(page, result);
+    kernel_findings(page, result);
+    lock_classes_findings(page, locks);
+    peak_finding(page, curve_of(result));
+    plot_curve(page, curve_of(result));
+    lock_classes_plot(page, locks);
+    lock_classes_table(page, locks);
+    page_properties(page, field_object(result, "results"), "The model's results");
+    page_properties(page, field_object(result, "config"), "Settings");
+}

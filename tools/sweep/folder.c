@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -32,12 +31,14 @@ static int create_and_lock(const struct sweep *sweep)
             return STATUS_USAGE;
         }
     }
-    int descriptor = open(runs, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    /* Unlike flock(), this lock does not pass to the supervisors of runs, which end after us. */
+const char *lock = path_in(sweep, ".lock");
+int descriptor = open(lock, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (descriptor < 0) {
-        print_error("cannot open %s: %s", runs, strerror(errno));
+        print_error("cannot write %s: %s", lock, strerror(errno));
         return STATUS_USAGE;
     }
-    if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    if (lockf(descriptor, F_TLOCK, 0) != 0 && (errno == EAGAIN || errno == EACCES)) {
         print_error("another tsx-sweep is using %s", sweep->folder);
         return STATUS_USAGE;
     }

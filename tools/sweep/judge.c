@@ -81,6 +81,8 @@ static const char *objection(const struct sweep *sweep, const struct reading *re
         return "simulated and hardware figures do not compare: give each a sweep of its own";
     if (reading->simulated && figure != FIGURE_CYCLES)
         return "the host's time says nothing about a simulated run: use --figure cycles";
+    if (!reading->simulated && figure == FIGURE_CYCLES)
+        return "a run on hardware has no simulated cycles";
     if (reading->simulated && (invocation->jobs > 1 || invocation->load.count > 0))
         return "jobs and loads on the host do not reach the simulated machine";
     if (!(reading->figures[figure] >= 0))

@@ -12,13 +12,45 @@ struct ready {
     const char *hardware, *simulated; /* more axes; NULL where the experiment means nothing */
 };
 
+#define EPIDEMIC "tsx-pdes epidemic"
+#define PHOLD "tsx-pdes phold --lps 8192 --remote 0.25"
 #define HAY_LOCKS "lock=cas,hle,rtm+retries=1,rtm+retries=9,rtm+retries=19 "
-#define HAY_MODEL "tsx-pdes epidemic"
-#define MEDIUM_PHOLD "tsx-pdes phold --lps 8192 --remote 0.25"
+#define HAY_HARDWARE "end=1000"
+#define HAY_SIMULATED "end=100"
+#define BALANCERS "balance=off,rollback,poll schedule=static "
+#define DETECTOR_LOADS "load=0,1,1@50ms threads={cpus}"
 
 static const struct ready sweeps[] = {
-    {"hay", "Lock backends by threads, on one queue (Hay 2014, figure 6.1)", HAY_MODEL,
-     HAY_LOCKS "threads=1..7 queues=1 schedule=static queue-type=rbtree", "end=1000", "end=100"},
+    {"hay", "Lock backends by threads, on one queue (Hay 6.1.1)", EPIDEMIC,
+     HAY_LOCKS "threads=1..7 queues=1 schedule=static queue-type=rbtree", HAY_HARDWARE, HAY_SIMULATED},
+    {"hay-queues", "Lock backends by number of queues (Hay 6.1.1)", EPIDEMIC,
+     HAY_LOCKS "queues=1,2,3,6 threads=6 schedule=static queue-type=rbtree", HAY_HARDWARE, HAY_SIMULATED},
+    {"hay-migration", "Static and migrating workers (Hay 6.1.2)", EPIDEMIC,
+     "schedule=static,migrate,migrate-limited,migrate-home lock=cas,hle,rtm+retries=9 queues=2..4 threads=6 queue-type=rbtree", HAY_HARDWARE, HAY_SIMULATED},
+    {"hay-splay", "Red-black and splay trees under elision (Hay 6.2)", EPIDEMIC,
+     "queue-type=rbtree,splay lock=cas,hle,rtm+retries=1 queues=1..4 threads=6 schedule=migrate", HAY_HARDWARE, HAY_SIMULATED},
+    {"hay-all", "Every combination of the four above; a long sweep (Hay 6)", EPIDEMIC,
+     HAY_LOCKS "threads=1..7 queues=1..7 schedule=static,migrate,migrate-limited,migrate-home queue-type=rbtree,splay", HAY_HARDWARE, HAY_SIMULATED},
+    {"gupta", "Queue types, with the lock-free ladder (Gupta and Wilsey)", PHOLD,
+     "queue-type=ladder,lockfree-ladder,heap,rbtree,splay schedule=static queues=1 lock=cas",
+     "threads=1..{cpus}x2 end=100", "threads=1..8x2 end=2"},
+    {"dickman-queues", "One shared queue against several (Dickman 6.4)", "tsx-pdes raid",
+     "schedule=static lock=cas", "queues=1..{cpus}x2 threads={cpus}", "queues=1..8x2 threads=8 end=500"},
+    {"dickman-hot-spot", "Load balancing, with a moving hot spot (Dickman 6.5)",
+     "tsx-pdes phold --lps 8192 --remote 0.9 --grain 2000 --hot-lps 1024", BALANCERS "queues={threads}",
+     "threads={cpus} end=100", "threads=4 end=5"},
+    {"dickman-balanced", "The cost of load balancing where none is needed (Dickman 6.5)",
+     PHOLD " --grain 2000", BALANCERS "queues={threads}", "threads={cpus} end=100", "threads=4 end=5"},
+    {"wang", "Schedules beside a busy process (Wang et al. 8)", PHOLD " --grain 1000",
+     "schedule=fixed,rotate,adaptive,resilient " DETECTOR_LOADS, "end=50", NULL},
+    {"wang-detectors", "Noticing a busy process, and its end (Wang et al. 8)", PHOLD " --grain 1000",
+     "detector=run-queue,event-time,yield reactivation=probe,periodic schedule=resilient " DETECTOR_LOADS,
+     "end=50", NULL},
+    {"beckmann", "Task schedules against a thread for each task (Beckmann et al. VI)", "tsx-pdes multicore",
+     "schedule=fixed+threads={queues},fifo,lifo,affinity sync=conservative",
+     "queues={cpus}..256x2 threads={cpus} end=2000", "queues=4,8 threads=4 end=50"},
+    {"beckmann-jobs", "Throughput by jobs against throughput by threads (Beckmann et al. VI)",
+     "tsx-pdes multicore", "sync=sequential+threads=1,conservative jobs=1,{cpus} threads={cpus}", "end=2000", NULL},
 };
 
 void ready_list(void)

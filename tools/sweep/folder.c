@@ -32,8 +32,8 @@ static int create_and_lock(const struct sweep *sweep)
         }
     }
     /* Unlike flock(), this lock does not pass to the supervisors of runs, which end after us. */
-const char *lock = path_in(sweep, ".lock");
-int descriptor = open(lock, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    const char *lock = path_in(sweep, ".lock");
+    int descriptor = open(lock, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (descriptor < 0) {
         print_error("cannot write %s: %s", lock, strerror(errno));
         return STATUS_USAGE;

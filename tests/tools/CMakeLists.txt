@@ -1,1 +1,3 @@
 tsx_add_test(sweep SOURCES sweep/sweep_test.c LIBRARIES test-helpers PROGRAMS tsx-sweep)
+tsx_add_test(report SOURCES report/content_test.c report/input_test.c report/page.c
+  LIBRARIES test-helpers PROGRAMS tsx-report tsx-sweep)

@@ -71,29 +71,40 @@ static int main_cause(const struct lock_counts *counts)
     return most;
 }
 
-static void waiting_finding(struct page *page, const char *subject, double waited)
+static bool needs_attention(const struct lock_counts *counts)
 {
+    if (isnan(abort_rate(counts)))
+        return counts->contended > little_waiting * counts->acquisitions;
+    return abort_rate(counts) > few_aborts ||
+           counts->fallbacks > few_fallbacks * counts->acquisitions;
+}
+
+static void waiting_finding(struct page *page, const char *subject,
+                            const struct lock_counts *counts)
+{
+    double waited = share_of(counts->contended, counts->acquisitions);
     if (isnan(waited))
         return;
     const char *fact =
         phrase("%s: %s of acquisitions waited for another thread.", subject, as_percentage(waited));
-    if (waited < little_waiting)
-        page_finding(page, TONE_GOOD, fact,
-                     "It is rarely contended, so elision has little to gain.");
-    else
+    if (needs_attention(counts))
         page_finding(page, TONE_WARNING, fact,
                      "Shorten the section or split the lock; elision helps only if the threads "
                      "touch different data.");
+    else
+        page_finding(page, TONE_GOOD, fact,
+                     "With so little contention, elision has little to gain.");
 }
 
 static void abort_finding(struct page *page, const char *subject, const struct lock_counts *counts)
 {
-    const char *fact = phrase("%s: %s of transactions aborted and %s of acquisitions were elided",
-                              subject, as_percentage(abort_rate(counts)),
-                              as_percentage(share_of(counts->commits, counts->acquisitions)));
+    const char *fact =
+        phrase("%s: %s of transactions aborted", subject, as_percentage(abort_rate(counts)));
+    double elided = share_of(counts->commits, counts->acquisitions);
+    if (!isnan(elided))
+        fact = phrase("%s and %s of acquisitions were elided", fact, as_percentage(elided));
     int cause = main_cause(counts);
-    if (abort_rate(counts) < few_aborts &&
-        !(counts->fallbacks > few_fallbacks * counts->acquisitions)) {
+    if (!needs_attention(counts)) {
         page_finding(page, TONE_GOOD, phrase("%s.", fact), "Elision works here: keep it.");
     } else if (cause < 0) {
         page_finding(page, TONE_WARNING, phrase("%s.", fact),
@@ -107,11 +118,10 @@ static void abort_finding(struct page *page, const char *subject, const struct l
     }
 }
 
-void lock_finding(struct page *page, const char *subject, const json_t *lock)
+void lock_finding(struct page *page, const char *subject, struct lock_counts counts)
 {
-    struct lock_counts counts = lock_counts_read(lock);
     if (isnan(abort_rate(&counts)))
-        waiting_finding(page, subject, share_of(counts.contended, counts.acquisitions));
+        waiting_finding(page, subject, &counts);
     else
         abort_finding(page, subject, &counts);
 }
@@ -159,8 +169,14 @@ void lock_classes_findings(struct page *page, json_t *locks)
         substituted = substituted ? substituted : substitution(lock);
     if (substituted)
         substitution_finding(page, substituted);
-    for (size_t i = 0; i < json_array_size(locks) && i < FINDING_LIMIT; i++)
-        lock_finding(page, name_of(json_array_get(locks, i)), json_array_get(locks, i));
+    size_t found = 0;
+    FOR_EACH (lock, locks) {
+        struct lock_counts counts = lock_counts_read(lock);
+        if (needs_attention(&counts) && found++ < FINDING_LIMIT)
+            lock_finding(page, name_of(lock), counts);
+    }
+    if (found == 0)
+        lock_finding(page, "All locks", lock_counts_total(locks));
 }
 
 void lock_classes_plot(struct page *page, json_t *locks)

@@ -10,7 +10,7 @@ struct plot causes_plot(const char *title);
 void causes_bar(struct plot *plot, const char *name, const json_t *lock);
 
 /* One finding about the lock or site that `subject` names, unless it was never taken. */
-void lock_finding(struct page *page, const char *subject, const json_t *lock);
+void lock_finding(struct page *page, const char *subject, struct lock_counts counts);
 /* Says that a backend was replaced, as in "rtm ran as cas". */
 void substitution_finding(struct page *page, const char *substituted);
 

@@ -89,7 +89,7 @@ static void show_sites(struct page *page, json_t *locks)
         lock_cells(table, site);
     }
     page_heading(page, "Call sites, worst first");
-    lock_finding(page, site_name(sites[0].counts), sites[0].counts);
+    lock_finding(page, site_name(sites[0].counts), lock_counts_read(sites[0].counts));
     page_plot(page, &causes);
     page_plot(page, &waiting);
     page_table(page, &worst, NULL);

@@ -92,12 +92,12 @@ static void write_value_axis(struct writer *writer, char axis)
     const char *suffix = unit == UNIT_SHARE ? "%%" : (unit == UNIT_SECONDS ? times : numbers)[step];
 
     double most = writer->extent.y_most > 0 ? writer->extent.y_most * writer->scale : 1;
-    double tick = pow(10, floor(log10(most / 5.1)));
-    tick *= most / tick <= 10.2 ? 2 : most / tick <= 25.5 ? 5 : 10;
+    double tick = pow(10, floor(log10(most / 6.1)));
+    tick *= most / tick <= 12.2 ? 2 : most / tick <= 30.5 ? 5 : 10;
     fprintf(writer->stream,
             "set %crange [0:%.9g]\nset %ctics %g format '%%g%s'\n"
-            "set grid %ctics back lt 1 lw 1 lc rgb '#e6e9ee'\n",
-            axis, ceil(most / tick - 1e-6) * tick, axis, tick, suffix, axis);
+            "set %ctics add ('0' 0)\nset grid %ctics back lt 1 lw 1 lc rgb '#e6e9ee'\n",
+            axis, ceil(most / tick - 1e-6) * tick, axis, tick, suffix, axis, axis);
 }
 
 static void write_x_axis(struct writer *writer)
@@ -168,13 +168,13 @@ static void write_frame(struct writer *writer, bool simulated)
         bottom / height, has_bars(plot) ? 2 : 1, (rows * KEY_ROW_HEIGHT + 6) / height,
         rows ? rows : 1);
     fprintf(writer->stream,
-            "set label '%s' at screen 0.028,%f font 'sans-serif:Bold,14' tc rgb '#1b2330'\n",
+            "set label '%s' at screen 0.028,%f font 'sans-serif Bold,14' tc rgb '#1b2330'\n",
             token_for(writer, plot->title, TITLE_LIMIT), 1 - 22 / height);
     fprintf(writer->stream, "set label '%s' at screen 0.028,%f tc rgb '#566173'\n",
             token_for(writer, plot->measure, CAPTION_LIMIT), 1 - 41 / height);
     if (simulated)
         fprintf(writer->stream,
-                "set label 'SIMULATED' at screen 0.972,%f right font 'sans-serif:Bold,11' "
+                "set label 'SIMULATED' at screen 0.972,%f right font 'sans-serif Bold,11' "
                 "tc rgb '#a8500a'\n",
                 1 - 22 / height);
 }

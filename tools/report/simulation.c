@@ -8,6 +8,10 @@ enum {
     CURVE_POINTS = 500, /* more than a plot has pixels for */
 };
 
+/* Plotted apart, as the infected are few beside the others. */
+static const char *const infected_states[] = {"latent", "incubating", "infectious", "asympt", NULL};
+static const char *const other_states[] = {"uninfected", "travelling", "recovered", NULL};
+
 double simulation_time(const json_t *result)
 {
     return is_simulated(result) ? field_number(field_object(result, "simulated"), "cycles")
@@ -66,43 +70,48 @@ static const json_t *curve_of(const json_t *result)
                : NULL;
 }
 
-static void peak_finding(struct page *page, const json_t *curve)
+static double sample_at(const json_t *samples, size_t index)
 {
-    json_t *times = field_numbers(curve, "time"), *infectious = field_numbers(curve, "infectious");
-    size_t count = json_array_size(infectious), peak = 0;
-    for (size_t i = 0; i < count; i++)
-        if (json_number_value(json_array_get(infectious, i)) >
-            json_number_value(json_array_get(infectious, peak)))
-            peak = i;
-    double most = json_number_value(json_array_get(infectious, peak));
-    double last = json_number_value(json_array_get(infectious, count - 1));
-    if (most <= 0 || json_array_size(times) != count)
-        return;
-    page_finding(page, TONE_NOTE,
-                 phrase("The infectious peaked at %s people at time %g; %s remain at the end.",
-                        as_count(most), json_number_value(json_array_get(times, peak)),
-                        as_count(last)),
-                 last > most / 100 ? "The outbreak is not over: a later --end shows the rest."
-                                   : "The outbreak has run its course: a later --end adds little.");
+    const json_t *sample = json_array_get(samples, index);
+    return json_is_number(sample) ? json_number_value(sample) : NAN;
 }
 
-static void plot_curve(struct page *page, const json_t *curve)
+static void peak_finding(struct page *page, const json_t *curve)
 {
-    static const char *const states[] = {"uninfected", "latent",     "recovered", "infectious",
-                                         "asympt",     "travelling", "incubating"};
+    json_t *times = field_numbers(curve, "time");
+    size_t count = json_array_size(times), peak = 0;
+    double *infected = lasting_array(count + 1, sizeof *infected);
+    for (const char *const *state = infected_states; *state; state++) {
+        json_t *people = field_numbers(curve, *state);
+        for (size_t i = 0; i < count; i++)
+            infected[i] += sample_at(people, i);
+    }
+    for (size_t i = 0; i < count; i++)
+        peak = infected[i] > infected[peak] ? i : peak;
+    if (!(infected[peak] > 0))
+        return;
+    page_finding(page, TONE_NOTE,
+                 phrase("Infections peaked at %s people at time %g; %s remain at the end.",
+                        as_count(infected[peak]), sample_at(times, peak),
+                        as_count(infected[count - 1])),
+                 infected[count - 1] > infected[peak] / 20
+                     ? "The outbreak is not over: a later --end shows the rest."
+                     : "The outbreak has run its course: a later --end adds little.");
+}
+
+static void plot_curve(struct page *page, const json_t *curve, const char *title,
+                       const char *const *states)
+{
     struct plot plot = {.kind = PLOT_CURVES,
-                        .title = "Epidemic curve",
+                        .title = title,
                         .measure = "People in each state",
                         .x_label = "virtual time"};
     json_t *times = field_numbers(curve, "time");
     size_t count = json_array_size(times);
-    for (size_t state = 0; state < COUNT_OF(states); state++) {
-        json_t *people = field_numbers(curve, states[state]);
+    for (; *states; states++) {
+        json_t *people = field_numbers(curve, *states);
         for (size_t i = 0; i < count; i += count / CURVE_POINTS + 1)
-            if (json_is_number(json_array_get(times, i)) &&
-                json_is_number(json_array_get(people, i)))
-                plot_point(&plot, states[state], json_number_value(json_array_get(times, i)),
-                           plot_exactly(json_number_value(json_array_get(people, i))));
+            plot_point(&plot, *states, sample_at(times, i), plot_exactly(sample_at(people, i)));
     }
     page_plot(page, &plot);
 }
@@ -128,7 +137,8 @@ void simulation_section(struct page *page, const json_t *result, const char *sou
     kernel_findings(page, result);
     lock_classes_findings(page, locks);
     peak_finding(page, curve_of(result));
-    plot_curve(page, curve_of(result));
+    plot_curve(page, curve_of(result), "Epidemic curve", infected_states);
+    plot_curve(page, curve_of(result), "The rest of the population", other_states);
     lock_classes_plot(page, locks);
     lock_classes_table(page, locks);
     page_properties(page, field_object(result, "results"), "The model's results");

@@ -12,6 +12,8 @@ enum {
     ROWS_UNFOLDED = 20,
 };
 
+static const double least_confidence = 0.7; /* three rounds reach it */
+
 struct view {
     struct page *page;
     const json_t *sweep;
@@ -44,9 +46,9 @@ static double part_of(const json_t *cell, const char *estimate, const char *key)
 /* A backend that fell back ran the same code as another: any difference is noise. */
 static double ratio_of(const json_t *cell)
 {
-    return field_text(cell, "substitution", NULL) || !field_is(cell, "status", "ok")
-               ? NAN
-               : part_of(cell, "ratio", "median");
+    bool telling = field_is(cell, "status", "ok") && !field_text(cell, "substitution", NULL) &&
+                   part_of(cell, "ratio", "confidence") >= least_confidence;
+    return telling ? part_of(cell, "ratio", "median") : NAN;
 }
 
 static double sure_gain(const json_t *cell)
@@ -105,9 +107,9 @@ static void ratio_findings(const struct view *view)
                      "Keep it, or narrow the intervals with a higher --repeat.");
     if (loss)
         ratio_finding(view, loss, TONE_WARNING, "That is the largest loss: avoid it there.");
-    if (field_number(view->sweep, "repeat") == 1)
-        page_finding(view->page, TONE_NOTE, "Each combination ran once.",
-                     "One run cannot tell a difference from chance: resume with --repeat 6.");
+    if (field_number(view->sweep, "repeat") < 3)
+        page_finding(view->page, TONE_NOTE, "Each combination ran fewer than three times.",
+                     "That cannot tell a difference from chance: resume with --repeat 6.");
 }
 
 static void load_finding(const struct view *view, const json_t *cell)
@@ -225,7 +227,7 @@ void sweep_section(struct page *page, const json_t *result, const char *source)
     const json_t *aborting = best_cell(&view, abort_rate_of, 1);
     if (aborting)
         lock_finding(page, phrase("At worst, %s", name_of(&view, aborting)),
-                     field_object(aborting, "locks"));
+                     lock_counts_read(field_object(aborting, "locks")));
     sweep_plots(page, result);
 
     struct table figures = sweep_table(result), troubles = sweep_troubles(result);

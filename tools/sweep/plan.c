@@ -165,8 +165,13 @@ const char *plan_finish(struct plan *plan)
         if (!first_varied && axis->value_count > 1 && strcmp(axis->name, "load") != 0)
             first_varied = axis;
     }
-    if (first_varied && !has_baseline)
-        first_varied->baseline = &first_varied->values[0];
+    if (!first_varied || has_baseline)
+        return NULL;
+    first_varied->baseline = &first_varied->values[0];
+    /* Jobs side by side are measured against one job alone, as threads are. */
+    struct axis *jobs = &plan->axes[axis_index(plan, "jobs")];
+    if (plan_axis(plan, "jobs") && jobs->value_count > 1)
+        jobs->baseline = &jobs->values[0];
     return NULL;
 }
 

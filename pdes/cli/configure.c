@@ -9,8 +9,10 @@
 
 bool config_uses_locks(const pdes_config_t *resolved)
 {
-    return resolved->sync == PDES_SYNC_OPTIMISTIC && resolved->schedule >= PDES_SCHEDULE_STATIC &&
-           resolved->schedule <= PDES_SCHEDULE_MIGRATE_HOME;
+    pdes_schedule_t schedule = resolved->schedule;
+    bool shared = schedule >= PDES_SCHEDULE_STATIC && schedule <= PDES_SCHEDULE_MIGRATE_HOME;
+    bool tasks = schedule >= PDES_SCHEDULE_FIFO && schedule <= PDES_SCHEDULE_AFFINITY;
+    return shared || tasks;
 }
 
 static bool resolves(pdes_setup_t *setup, const pdes_config_t *config)
@@ -103,8 +105,7 @@ void setup_print_warnings(const pdes_setup_t *setup)
         print_warning("%s: ignored, as the flags rule them out: %s", path, setup->overruled);
     if (pdes_setup_given(setup, "lock") && setup->resolved.sync != PDES_SYNC_SEQUENTIAL &&
         !config_uses_locks(&setup->resolved))
-        print_warning(
-            "--lock has no effect: only the shared schedules, such as static, take locks");
+        print_warning("--lock has no effect: this schedule takes no locks, unlike static");
     if (setup->no_elision != NULL)
         print_warning("%s cannot run here (%s), so the locks use %s; --htm sim simulates it",
                       tsx_backend_name(setup->resolved.lock), setup->no_elision,

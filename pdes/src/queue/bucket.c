@@ -46,10 +46,8 @@ void bucket_spread(struct bucket *bucket, const struct span *span, struct bucket
 {
     while (bucket->count > 0) {
         const struct entry *entries = bucket->newest->entries;
-        for (size_t i = 0, count = bucket_newest_count(bucket); i < count; i++) {
-            size_t index = span_bucket(span, span_position(span, entries[i].time));
-            bucket_add(&buckets[index], entries[i], chunks);
-        }
+        for (size_t i = 0, count = bucket_newest_count(bucket); i < count; i++)
+            bucket_add(&buckets[span_bucket(span, entries[i].time)], entries[i], chunks);
         bucket_drop_newest(bucket, chunks);
     }
 }

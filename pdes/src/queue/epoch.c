@@ -53,8 +53,7 @@ size_t epoch_memory(const struct epoch *epoch)
 
 static uint32_t bucket_of(const struct epoch *epoch, double time)
 {
-    double position = span_position(&epoch->span, time);
-    return position > 0 ? (uint32_t)span_bucket(&epoch->span, position) : 0;
+    return time > epoch->span.start ? (uint32_t)span_bucket(&epoch->span, time) : 0;
 }
 
 static void front_add(struct front *front, uint64_t stamp)

@@ -25,7 +25,7 @@ enum {
 
 struct rung {
     struct span span;
-    double next; /* the first bucket that has not been passed; at most the last */
+    int64_t next; /* the first bucket that has not been passed; at most the last */
     struct bucket *buckets;
 };
 
@@ -84,12 +84,9 @@ static inline struct bucket *next_bucket(struct ladder *ladder)
 {
     for (; ladder->rungs_end > ladder->rungs; drop_rung(ladder)) {
         struct rung *rung = ladder->rungs_end - 1;
-        for (int64_t index = (int64_t)rung->next; index <= (int64_t)rung->span.last; index++) {
-            if (rung->buckets[index].count > 0) {
-                rung->next = (double)index;
-                return &rung->buckets[index];
-            }
-        }
+        for (; rung->next <= rung->span.last; rung->next++)
+            if (rung->buckets[rung->next].count > 0)
+                return &rung->buckets[rung->next];
     }
     return NULL;
 }
@@ -178,9 +175,9 @@ static void raise_bottom(struct ladder *ladder)
 static inline struct bucket *bucket_for(struct ladder *ladder, double time)
 {
     for (const struct rung *rung = ladder->rungs; rung < ladder->rungs_end; rung++) {
-        double position = span_position(&rung->span, time);
-        if (__builtin_expect(position >= rung->next, true))
-            return &rung->buckets[span_bucket(&rung->span, position)];
+        int64_t index = span_bucket(&rung->span, time);
+        if (__builtin_expect(index >= rung->next, true))
+            return &rung->buckets[index];
     }
     return NULL;
 }

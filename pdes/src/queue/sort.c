@@ -56,25 +56,27 @@ static inline struct bins fit_bins(const struct entry *entries, size_t count)
     }
     if (least == most)
         return (struct bins){0};
-    unsigned width = bit_width(most - least);
+    unsigned width = bit_width((most - least) | 3); /* four bins at least */
     unsigned bits = bin_bits(count) < width ? bin_bits(count) : width;
     return (struct bins){.least = least, .shift = width - bits, .count = (size_t)1 << bits};
 }
 
+typedef uint32_t four_counters __attribute__((vector_size(16), aligned(4), may_alias));
+
 /* Replaces each count by the sum of those before it. Returns whether a bin is crowded. */
 static inline bool accumulate(uint32_t *counters, size_t bins)
 {
-    uint32_t sum = 0;
-    uint32_t bits = 0;
-    for (size_t bin = 0; bin < bins; bin += 2) {
-        uint32_t one = counters[bin];
-        uint32_t other = counters[bin + 1];
-        counters[bin] = sum;
-        counters[bin + 1] = sum + one;
-        sum += one + other;
-        bits |= one | other;
+    four_counters before = {0};
+    four_counters bits = {0};
+    for (four_counters *four = (four_counters *)counters; bins > 0; four++, bins -= 4) {
+        four_counters counts = *four;
+        four_counters sums = counts + (four_counters){0, counts[0], counts[1], counts[2]};
+        sums += (four_counters){0, 0, sums[0], sums[1]};
+        *four = before + sums - counts;
+        before += (four_counters){sums[3], sums[3], sums[3], sums[3]};
+        bits |= counts;
     }
-    return bits >= CROWDED;
+    return (bits[0] | bits[1] | bits[2] | bits[3]) >= CROWDED;
 }
 
 /* Keeps the order within a bin, which among one sender's events is mostly right already. */

@@ -13,7 +13,7 @@ struct span span_across(double start, double length, double steps, size_t bucket
     double scale = length > 0 ? steps / length : DBL_MAX;
     scale = scale < DBL_MIN ? DBL_MIN : scale;
     scale = scale > DBL_MAX ? DBL_MAX : scale;
-    return (struct span){.start = start, .scale = scale, .last = (double)buckets};
+    return (struct span){.start = start, .scale = scale, .last = (int64_t)buckets};
 }
 
 static size_t samples_below(const struct survey *survey, double time)

@@ -10,23 +10,27 @@
 struct span {
     double start;
     double scale; /* buckets in a unit of time: positive and finite */
-    double last;  /* the last bucket's index */
+    int64_t last; /* the last bucket's index */
+};
+
+union real_bits {
+    double real;
+    int64_t bits;
 };
 
 /* A last bucket alone, which takes every time. */
 #define SPAN_OF_ALL ((struct span){.start = -__builtin_inf(), .scale = 1})
 
-/* Negative before the start. Whatever the rounding, a later time never has a lower position: the
- * order of a ladder rests on that alone, and the fit decides only its speed. */
-static inline double span_position(const struct span *span, double time)
+/* Negative well before the start. Whatever the rounding, a later time never has an earlier bucket:
+ * the order of a ladder rests on that alone, and the fit decides only its speed. */
+static inline int64_t span_bucket(const struct span *span, double time)
 {
-    return (time - span->start) * span->scale;
-}
-
-/* `position` is not negative. */
-static inline size_t span_bucket(const struct span *span, double position)
-{
-    return (size_t)(int64_t)(position < span->last ? position : span->last);
+    /* Adding this leaves the nearest whole number in the low bits. Unlike a conversion, that is
+     * defined for any size, so no branch is needed for the times in the last bucket. */
+    static const union real_bits rounder = {.real = 0x1.8p52};
+    union real_bits sum = {.real = (time - span->start) * span->scale + rounder.real};
+    int64_t bucket = (sum.bits < 0 ? 0 : sum.bits) - rounder.bits;
+    return bucket < span->last ? bucket : span->last;
 }
 
 enum {

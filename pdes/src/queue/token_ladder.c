@@ -28,7 +28,7 @@ struct node {
 struct rung {
     struct span span;
     struct node **buckets; /* each rung's follow those of the rung above */
-    double next;           /* the first bucket that has not been passed; at most the last */
+    int64_t next;          /* the first bucket that has not been passed; at most the last */
 };
 
 struct token_ladder {
@@ -86,7 +86,7 @@ static struct node **unused_buckets(const struct token_ladder *ladder)
     if (ladder->rungs_end == ladder->rungs)
         return ladder->buckets;
     const struct rung *lowest = ladder->rungs_end - 1;
-    return lowest->buckets + (size_t)lowest->span.last + 1;
+    return lowest->buckets + lowest->span.last + 1;
 }
 
 /* Makes a new lowest rung of a list, if there is room for one. */
@@ -105,8 +105,7 @@ static bool split(struct token_ladder *ladder, struct node *list)
     while (list != NULL) {
         struct node *node = list;
         list = node->next;
-        double position = span_position(&rung->span, node->entry.time);
-        link_node(&buckets[span_bucket(&rung->span, position)], node);
+        link_node(&buckets[span_bucket(&rung->span, node->entry.time)], node);
     }
     return true;
 }
@@ -116,14 +115,14 @@ static struct node *take_bucket(struct token_ladder *ladder)
 {
     while (ladder->rungs_end > ladder->rungs) {
         struct rung *rung = ladder->rungs_end - 1;
-        size_t last = (size_t)rung->span.last;
-        size_t index = (size_t)rung->next;
+        int64_t last = rung->span.last;
+        int64_t index = rung->next;
         while (index < last && rung->buckets[index] == NULL)
             index++;
         if (index == last)
             ladder->rungs_end--;
         else
-            rung->next = (double)(index + 1);
+            rung->next = index + 1;
         struct node *list = rung->buckets[index];
         if (list != NULL) {
             rung->buckets[index] = NULL;
@@ -179,11 +178,11 @@ static bool push(struct queue *queue, struct event *token, uint32_t thread)
     struct token_ladder *ladder = (struct token_ladder *)queue;
     struct entry entry = entry_of(token);
     for (const struct rung *rung = ladder->rungs; rung < ladder->rungs_end; rung++) {
-        double position = span_position(&rung->span, entry.time);
-        if (position >= rung->next) {
+        int64_t index = span_bucket(&rung->span, entry.time);
+        if (index >= rung->next) {
             struct node *node = &ladder->nodes[token->lp];
             node->entry = entry;
-            link_node(&rung->buckets[span_bucket(&rung->span, position)], node);
+            link_node(&rung->buckets[index], node);
             return true;
         }
     }

@@ -5,9 +5,13 @@ project(tsxlock VERSION 0.1.0 LANGUAGES C
 include(GNUInstallDirs)
 include(cmake/Options.cmake)
 include(cmake/Targets.cmake)
+include(cmake/Simulated.cmake)
 include(cmake/Fuzz.cmake)
 
 add_subdirectory(libtsxlock)
+if(TSX_HAVE_SIM)
+  add_subdirectory(libtsxlock/sim)
+endif()
 
 if(NOT TSX_LOCKS_ONLY)
   add_subdirectory(support)

@@ -10,6 +10,7 @@ add_library(tsx-support STATIC
   csv.c
   estimate.c
   flags.c
+  htm.c
   json.c
   outfile.c
   process.c
@@ -18,9 +19,15 @@ add_library(tsx-support STATIC
   progress.c
   text.c
   values.c
+  ../libtsxlock/sim/config.c
 )
 target_include_directories(tsx-support PUBLIC "${PROJECT_SOURCE_DIR}")
 target_link_libraries(tsx-support PUBLIC PkgConfig::JANSSON m)
 set_target_properties(tsx-support PROPERTIES
   POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
 tsx_strict(tsx-support)
+
+# For htm.c, which reads the simulated machine's settings even where there is no machine.
+target_include_directories(tsx-support PUBLIC "${PROJECT_SOURCE_DIR}/libtsxlock/include")
+target_compile_definitions(tsx-support PRIVATE
+  TSX_SIM_MISSING="${TSX_SIM_MISSING}" TSX_SIM_TWINS="${TSX_SIM_TWINS}")

@@ -29,6 +29,7 @@ function(tsx_add_test name)
 endfunction()
 
 add_subdirectory(libtsxlock)
+add_subdirectory(sim)
 if(NOT TSX_LOCKS_ONLY)
   add_subdirectory(support)
   add_subdirectory(pdes)

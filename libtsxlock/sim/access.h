@@ -1,0 +1,73 @@
+/* The part of a memory access that every hook runs, inline. */
+#ifndef TSXSIM_ACCESS_H
+#define TSXSIM_ACCESS_H
+
+#include "machine.h"
+
+#define INLINE static inline __attribute__((always_inline))
+
+/* A bit for each byte of the line that the access covers. */
+INLINE uint64_t tsim_bytes(const void *address, size_t size)
+{
+    return UINT64_MAX >> (LINE - size) << (uintptr_t)address % LINE;
+}
+
+/* The way that has the line as the access needs it, if it is where it was last found. */
+INLINE struct way *tsim_hit(const struct thread *self, uintptr_t tag, bool write)
+{
+    struct way *way = self->core->hints[tag % HINTS];
+    if (way->tag != tag)
+        return NULL;
+    uint64_t holders = way->line->holders;
+    return (write ? holders : holders & self->core->bit) == self->core->bit ? way : NULL;
+}
+
+INLINE void tsim_use(struct thread *self, struct way *way, const void *address, size_t size,
+                     tsx_sim_access_t access)
+{
+    struct line *line = way->line;
+    uint64_t bytes = tsim_bytes(address, size);
+    way->used = ++tsim.stamp;
+    self->activity.accesses++;
+    self->site = access.site;
+    self->address = address;
+
+    uint64_t losers = (line->writers | (access.write ? line->readers : 0)) & ~self->cpu_bit;
+    if (!LIKELY(losers == 0))
+        tsim_win(losers, way, bytes, access);
+    if (access.write) {
+        line->dirty = true;
+        if ((uintptr_t)address - (uintptr_t)tsim.regions < REGIONS_SIZE &&
+            !tsim_is_private(self, address))
+            tsim_note_stack_store(address, size);
+    }
+    if (self->transaction.depth > 0)
+        tsim_track(self, way, bytes, access);
+}
+
+INLINE void tsim_note_change(struct thread *self, const void *address)
+{
+    self->activity.stores++;
+    if (tsim_is_private(self, address))
+        return;
+    if (self->transaction.depth > 0)
+        self->transaction.wrote_shared = true;
+    else
+        tsim.changes++;
+}
+
+/* Does all of tsim_access() if that takes no miss and no other thread's turn. */
+INLINE bool tsim_try_hit(struct thread *self, const void *address, size_t size,
+                         tsx_sim_access_t access)
+{
+    struct way *way = tsim_hit(self, (uintptr_t)address / LINE, access.write);
+    if (way == NULL || self->clock >= self->limit || (uintptr_t)address % LINE + size > LINE)
+        return false;
+    self->clock += tsim.config.costs.hit;
+    if (access.write)
+        tsim_note_change(self, address);
+    tsim_use(self, way, address, size, access);
+    return true;
+}
+
+#endif

@@ -1,0 +1,301 @@
+/* Pages, lines and L1 caches: what an access costs, whom it disturbs, and what it evicts. */
+#include "access.h"
+
+#define PAGE_LINES (PAGE / LINE)
+#define JITTER 8  /* cycles; how a seed changes the interleaving */
+#define OVERLAP 4 /* misses that a block copy has in flight */
+
+struct page {
+    uintptr_t number;
+    uint64_t first_line; /* its place in the machine's own address space, which decides sets */
+    bool present;
+    struct line lines[PAGE_LINES];
+};
+
+extern const char __executable_start[];
+extern const char _end[];
+
+static struct {
+    VECTOR(struct page *) pages; /* kept from run to run; the first `used` are this run's */
+    size_t used;
+    struct page **table; /* open addressing, at most half full */
+    size_t table_size;
+    struct core cores[TSX_SIM_MAX_CPUS];
+    uint32_t sets;
+    uint64_t strangers; /* pages of the host's stack, heap and libraries */
+} cache;
+
+static struct way no_way = {.tag = UINTPTR_MAX};
+
+void tsim_cache_reset(void)
+{
+    for (size_t i = 0; i < TSX_SIM_MAX_CPUS; i++) {
+        free(cache.cores[i].ways);
+        cache.cores[i].ways = NULL;
+    }
+    free(cache.table);
+    cache.table = NULL;
+    cache.table_size = 0;
+    cache.used = 0;
+    cache.strangers = 0;
+    cache.sets = tsim.config.l1_bytes / LINE / tsim.config.l1_ways;
+}
+
+struct core *tsim_core_of(unsigned cpu)
+{
+    unsigned index = tsim.config.smt ? cpu / 2 : cpu;
+    struct core *core = &cache.cores[index];
+    if (core->ways == NULL) {
+        core->bit = UINT64_C(1) << index;
+        core->ways = tsim_allocate(tsim.config.l1_bytes / LINE * sizeof *core->ways);
+        for (size_t i = 0; i < HINTS; i++)
+            core->hints[i] = &no_way;
+    }
+    return core;
+}
+
+static struct page **table_slot(uintptr_t number)
+{
+    size_t mask = cache.table_size - 1;
+    size_t slot = number * 0x9e3779b97f4a7c15 >> 32 & mask;
+    while (cache.table[slot] != NULL && cache.table[slot]->number != number)
+        slot = (slot + 1) & mask;
+    return &cache.table[slot];
+}
+
+static void grow_table(void)
+{
+    size_t size = tsim_max(256, 2 * cache.table_size);
+    struct page **table = tsim_allocate(size * sizeof *table);
+    free(cache.table);
+    cache.table = table;
+    cache.table_size = size;
+    for (size_t i = 0; i < cache.used; i++)
+        *table_slot(cache.pages.items[i]->number) = cache.pages.items[i];
+}
+
+/* Address randomization moves whole pages, so count from where each region starts. */
+static uint64_t first_line_of(uintptr_t address)
+{
+    if (address - (uintptr_t)tsim.regions < REGIONS_SIZE + HEAP_SIZE)
+        return (address - (uintptr_t)tsim.regions) / LINE;
+    if (address >= (uintptr_t)__executable_start && address < (uintptr_t)_end)
+        return (address - (uintptr_t)__executable_start) / LINE;
+    return cache.strangers++ * PAGE_LINES;
+}
+
+static struct page *add_page(uintptr_t number)
+{
+    if (2 * cache.used >= cache.table_size)
+        grow_table();
+    if (cache.used == cache.pages.count) {
+        RESERVE(cache.pages, cache.used + 1);
+        cache.pages.items[cache.used] = tsim_allocate(sizeof(struct page));
+        cache.pages.count++;
+    }
+    struct page *page = cache.pages.items[cache.used++];
+    *page = (struct page){.number = number,
+                          .first_line = first_line_of(number * PAGE),
+                          .present = !tsim_heap_owns((const void *)(number * PAGE))};
+    return *table_slot(number) = page;
+}
+
+static struct page *find_page(uintptr_t number)
+{
+    return cache.table == NULL ? NULL : *table_slot(number);
+}
+
+static struct page *page_of(uintptr_t tag)
+{
+    struct page *page = find_page(tag / PAGE_LINES);
+    return LIKELY(page != NULL) ? page : add_page(tag / PAGE_LINES);
+}
+
+static struct way *set_of(const struct core *core, const struct page *page, uintptr_t tag)
+{
+    uint32_t number = (uint32_t)(page->first_line + tag % PAGE_LINES);
+    return core->ways + (size_t)(number % cache.sets) * tsim.config.l1_ways;
+}
+
+static struct way *find_way(struct core *core, const struct page *page, uintptr_t tag)
+{
+    struct way *way = core->hints[tag % HINTS];
+    if (way->tag == tag)
+        return way;
+    way = set_of(core, page, tag);
+    for (struct way *end = way + tsim.config.l1_ways; way < end; way++)
+        if (way->tag == tag && way->line != NULL)
+            return way;
+    return NULL;
+}
+
+static void abort_all(uint64_t cpus, tsx_sim_cause_t cause, uint32_t status)
+{
+    /* The caller's own abort does not return, so it comes last. */
+    uint64_t own = cpus & tsim_self->cpu_bit;
+    for (cpus &= ~own; cpus != 0; cpus &= cpus - 1)
+        tsim_abort(tsim.cpus[__builtin_ctzll(cpus)].thread, cause, status);
+    if (own != 0)
+        tsim_abort(tsim_self, cause, status);
+}
+
+/* Frees the set's least recently used way. A line that was only read stays tracked beyond the L1,
+ * but a written one has nowhere to go. */
+static struct way *evict(const struct core *core, struct way *set)
+{
+    struct way *oldest = set;
+    for (struct way *way = set; way < set + tsim.config.l1_ways; way++) {
+        if (way->line == NULL || !(way->line->holders & core->bit))
+            return way;
+        if (way->used < oldest->used)
+            oldest = way;
+    }
+    abort_all(oldest->line->writers, TSX_SIM_CAPACITY, STATUS_CAPACITY);
+    return oldest;
+}
+
+static void fault_in(struct thread *self, struct page *page)
+{
+    if (self->transaction.depth > 0)
+        tsim_abort(self, TSX_SIM_PAGE_FAULT, 0);
+    self->clock += tsim.config.costs.page_fault;
+    page->present = true;
+    for (size_t i = 0; i < PAGE_LINES; i++)
+        page->lines[i].holders = self->core->bit; /* the system has just cleared it */
+}
+
+/* The cycles that the caller would wait for the line; 0 if its L1 has it as it needs it. */
+static uint64_t miss_cycles(struct thread *self, uintptr_t tag, bool write)
+{
+    const tsx_sim_costs_t *costs = &tsim.config.costs;
+    struct page *page = page_of(tag);
+    if (!page->present)
+        fault_in(self, page);
+
+    struct line *line = &page->lines[tag % PAGE_LINES];
+    bool here = line->holders & self->core->bit;
+    bool elsewhere = line->holders & ~self->core->bit;
+    if (elsewhere && (write || line->dirty)) {
+        /* A line moves between cores one request at a time. */
+        uint64_t start = tsim_max(self->clock, line->ready);
+        line->ready = start + costs->transfer + tsim_random(JITTER);
+        return line->ready - self->clock;
+    }
+    if (here)
+        return find_way(self->core, page, tag) != NULL ? 0 : costs->l2;
+    return (elsewhere ? costs->l3 : costs->memory) + tsim_random(JITTER);
+}
+
+void tsim_approach(struct thread *self, const void *address, bool write)
+{
+    uintptr_t tag = (uintptr_t)address / LINE;
+    uint64_t cycles = tsim_hit(self, tag, write) != NULL ? 0 : miss_cycles(self, tag, write);
+    self->clock += tsim_max(cycles, tsim.config.costs.hit);
+    if (cycles > tsim.config.costs.l2 || self->clock >= self->limit)
+        tsim_sync(self);
+}
+
+static struct way *fetch(struct core *core, uintptr_t tag)
+{
+    struct way *way = core->hints[tag % HINTS];
+    if (way->tag == tag)
+        return way;
+    struct page *page = page_of(tag);
+    way = find_way(core, page, tag);
+    if (way == NULL) {
+        way = evict(core, set_of(core, page, tag));
+        *way = (struct way){.tag = tag, .line = &page->lines[tag % PAGE_LINES]};
+    }
+    return core->hints[tag % HINTS] = way;
+}
+
+void tsim_touch(struct thread *self, const void *address, size_t size, tsx_sim_access_t access)
+{
+    struct way *way = fetch(self->core, (uintptr_t)address / LINE);
+    struct line *line = way->line;
+    if (access.write) {
+        line->holders = self->core->bit;
+    } else if (!(line->holders & self->core->bit)) {
+        line->holders |= self->core->bit;
+        line->dirty = false;
+    }
+    tsim_use(self, way, address, size, access);
+}
+
+static size_t within_line(const void *address, size_t size)
+{
+    return tsim_min(size, LINE - (uintptr_t)address % LINE);
+}
+
+void tsim_touch_range(struct thread *self, const void *address, size_t size,
+                      tsx_sim_access_t access)
+{
+    uint64_t overlap = size > 2 * LINE ? OVERLAP : 1;
+    for (const char *next = address; size > 0;) {
+        uintptr_t tag = (uintptr_t)next / LINE;
+        size_t part = within_line(next, size);
+        uint64_t cycles =
+            tsim_hit(self, tag, access.write) != NULL ? 0 : miss_cycles(self, tag, access.write);
+        self->clock += tsim_max(cycles / overlap, tsim.config.costs.hit);
+        tsim_touch(self, next, part, access);
+        next += part;
+        size -= part;
+    }
+    if (access.write)
+        tsim_note_change(self, address);
+}
+
+void tsim_access(struct thread *self, const void *address, size_t size, tsx_sim_access_t access)
+{
+    size_t first = within_line(address, size);
+    tsim_approach(self, address, access.write);
+    tsim_touch(self, address, first, access);
+    if (first < size)
+        tsim_touch_range(self, (const char *)address + first, size - first, access);
+    if (access.write)
+        tsim_note_change(self, address);
+}
+
+static void flush(struct line *line)
+{
+    abort_all(line->readers | line->writers, TSX_SIM_CONFLICT, STATUS_CONFLICT | STATUS_RETRY);
+    line->holders = 0;
+    line->dirty = false;
+}
+
+static void flush_page(struct page *page)
+{
+    for (size_t i = 0; i < PAGE_LINES; i++)
+        flush(&page->lines[i]);
+}
+
+void tsx_sim_clflush(const void *address)
+{
+    if (tsim_self == NULL)
+        return;
+    uintptr_t tag = (uintptr_t)address / LINE;
+    tsim_serialize(tsim_self, tsim.config.costs.l3);
+    flush(&page_of(tag)->lines[tag % PAGE_LINES]);
+}
+
+void tsx_sim_flush_all(void)
+{
+    if (tsim_self == NULL)
+        return;
+    tsim_system_call(tsim_self);
+    for (size_t i = 0; i < cache.used; i++)
+        flush_page(cache.pages.items[i]);
+}
+
+void tsim_set_present(const void *address, size_t size, bool present)
+{
+    uintptr_t start = (uintptr_t)address;
+    for (uintptr_t number = start / PAGE; number * PAGE < start + size; number++) {
+        struct page *page = present ? page_of(number * PAGE_LINES) : find_page(number);
+        if (page == NULL)
+            continue;
+        if (!present)
+            flush_page(page);
+        page->present = present;
+    }
+}

@@ -1,0 +1,79 @@
+/* What -fsanitize=thread calls just before each plain load and store. */
+#include "access.h"
+
+#define HOOK(name, ...)              \
+    void __tsan_##name(__VA_ARGS__); \
+    void __tsan_##name(__VA_ARGS__)
+
+/* A structure copy announces its store, then its load, and only then does both. Were another
+ * thread to run in the second hook, the store would land unannounced; so none ever runs in a
+ * load's hook that directly follows a store's. */
+static void access_slowly(struct thread *self, const void *address, size_t size,
+                          tsx_sim_access_t access)
+{
+    if (size == 0)
+        return;
+    if (self->after_write && !access.write)
+        tsim_touch_range(self, address, size, access);
+    else
+        tsim_access(self, address, size, access);
+    self->after_write = access.write;
+}
+
+INLINE void access_memory(const void *address, size_t size, tsx_sim_access_t access)
+{
+    struct thread *self = tsim_self;
+    if (self == NULL)
+        return;
+    if (tsim_try_hit(self, address, size, access))
+        self->after_write = access.write;
+    else
+        access_slowly(self, address, size, access);
+}
+
+#define ACCESS_HOOKS(size)                                \
+    HOOK(read##size, const void *address)                 \
+    {                                                     \
+        access_memory(address, size, tsim_read(CALLER));  \
+    }                                                     \
+    HOOK(write##size, const void *address)                \
+    {                                                     \
+        access_memory(address, size, tsim_write(CALLER)); \
+    }
+
+ACCESS_HOOKS(1)
+ACCESS_HOOKS(2)
+ACCESS_HOOKS(4)
+ACCESS_HOOKS(8)
+ACCESS_HOOKS(16)
+
+HOOK(read_range, const void *address, size_t size)
+{
+    if (tsim_self != NULL)
+        access_slowly(tsim_self, address, size, tsim_read(CALLER));
+}
+
+HOOK(write_range, const void *address, size_t size)
+{
+    if (tsim_self != NULL)
+        access_slowly(tsim_self, address, size, tsim_write(CALLER));
+}
+
+HOOK(vptr_update, const void *address, const void *table)
+{
+    access_memory(address, sizeof table, tsim_write(CALLER));
+}
+
+HOOK(init, void)
+{
+}
+
+/* Called only where a function has to be left by an exception. */
+HOOK(func_entry, const void *caller)
+{
+    (void)caller;
+}
+
+HOOK(func_exit, void)
+{
+}

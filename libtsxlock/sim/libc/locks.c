@@ -1,0 +1,270 @@
+/* POSIX mutexes, reader-writer locks and spin locks. Their state is in the object, so they conflict
+ * and roll back like any other memory, and libc's own calls initialize and destroy them. */
+#include <limits.h>
+
+#include "wrap.h"
+
+#define KIND_MASK 3 /* of a mutex's flags: normal, recursive, error-checking or adaptive */
+#define MUTEX_STATE_SIZE offsetof(struct __pthread_mutex_s, __nusers)
+
+/* Stands for a deadline in the calls that must not wait at all. */
+static const struct timespec at_once;
+
+void tsim_lock_line(struct thread *self, void *object, size_t size, const void *site)
+{
+    self->clock += tsim.config.costs.atomic;
+    self->after_write = false;
+    tsim_access(self, object, size, tsim_write(site));
+}
+
+/* Lets no other thread run, so that no wake is lost between a test and the sleep that follows. */
+static void enter_kernel(struct thread *self)
+{
+    if (self->transaction.depth > 0)
+        tsim_abort(self, TSX_SIM_INSTRUCTION, 0);
+    self->clock += tsim.config.costs.system_call;
+}
+
+int tsim_await(struct thread *self, struct wait wait, const struct timespec *deadline)
+{
+    if (deadline == &at_once)
+        return EBUSY;
+    if (!tsim_deadline(deadline, &wait.deadline))
+        return EINVAL;
+    enter_kernel(self);
+    return tsim_block(self, wait) ? 0 : ETIMEDOUT;
+}
+
+void tsim_notify(struct thread *self, const void *channel, int count)
+{
+    if (!tsim_has_waiter(channel))
+        return;
+    enter_kernel(self);
+    tsim_wake(self, channel, count);
+}
+
+static const struct thread *thread_owning(int owner)
+{
+    unsigned index = (unsigned)(owner - tsim_thread_id(&tsim.threads[0]));
+    return index < tsim.thread_count ? &tsim.threads[index] : NULL;
+}
+
+int tsim_mutex_lock(struct thread *self, pthread_mutex_t *mutex, const struct timespec *deadline,
+                    const void *site)
+{
+    struct __pthread_mutex_s *state = &mutex->__data;
+    int kind = state->__kind & KIND_MASK;
+    for (;;) {
+        tsim_lock_line(self, state, MUTEX_STATE_SIZE, site);
+        bool own = state->__lock != 0 && state->__owner == tsim_thread_id(self);
+        if (state->__lock == 0 || (own && kind == PTHREAD_MUTEX_RECURSIVE)) {
+            state->__lock = 1;
+            state->__owner = tsim_thread_id(self);
+            state->__count = own ? state->__count + 1 : 1;
+            return 0;
+        }
+        if (own && kind == PTHREAD_MUTEX_ERRORCHECK && deadline != &at_once)
+            return EDEADLK;
+        struct wait wait = {"the mutex", mutex, site, .holder = thread_owning(state->__owner)};
+        int error = tsim_await(self, wait, deadline);
+        if (error != 0)
+            return error;
+    }
+}
+
+int tsim_mutex_unlock(struct thread *self, pthread_mutex_t *mutex, const void *site)
+{
+    struct __pthread_mutex_s *state = &mutex->__data;
+    int kind = state->__kind & KIND_MASK;
+    tsim_lock_line(self, state, MUTEX_STATE_SIZE, site);
+    if ((kind == PTHREAD_MUTEX_RECURSIVE || kind == PTHREAD_MUTEX_ERRORCHECK) &&
+        state->__owner != tsim_thread_id(self))
+        return EPERM;
+    if (kind == PTHREAD_MUTEX_RECURSIVE && --state->__count > 0)
+        return 0;
+    state->__lock = state->__owner = 0;
+    tsim_notify(self, mutex, 1);
+    return 0;
+}
+
+WRAP(pthread_mutex_lock, int, pthread_mutex_t *mutex)
+{
+    SELF_OR_RETURN(pthread_mutex_lock(mutex));
+    return tsim_mutex_lock(self, mutex, NULL, CALLER);
+}
+
+WRAP(pthread_mutex_trylock, int, pthread_mutex_t *mutex)
+{
+    SELF_OR_RETURN(pthread_mutex_trylock(mutex));
+    return tsim_mutex_lock(self, mutex, &at_once, CALLER);
+}
+
+WRAP(pthread_mutex_timedlock, int, pthread_mutex_t *mutex, const struct timespec *deadline)
+{
+    SELF_OR_RETURN(pthread_mutex_timedlock(mutex, deadline));
+    return tsim_mutex_lock(self, mutex, deadline, CALLER);
+}
+
+WRAP(pthread_mutex_clocklock, int, pthread_mutex_t *mutex, clockid_t clock,
+     const struct timespec *deadline)
+{
+    SELF_OR_RETURN(pthread_mutex_clocklock(mutex, clock, deadline));
+    return tsim_mutex_lock(self, mutex, deadline, CALLER);
+}
+
+WRAP(pthread_mutex_unlock, int, pthread_mutex_t *mutex)
+{
+    SELF_OR_RETURN(pthread_mutex_unlock(mutex));
+    return tsim_mutex_unlock(self, mutex, CALLER);
+}
+
+WRAP(pthread_mutex_destroy, int, pthread_mutex_t *mutex)
+{
+    SELF_OR_RETURN(pthread_mutex_destroy(mutex));
+    tsim_access(self, mutex, MUTEX_STATE_SIZE, tsim_read(CALLER));
+    return mutex->__data.__lock != 0 ? EBUSY : 0;
+}
+
+/* Laid over the start of a pthread_rwlock_t, which is all zeroes while the lock is free. */
+struct __attribute__((may_alias)) rwlock {
+    int readers;
+    int writer;
+    int waiting_writers;
+};
+
+static bool admits(const pthread_rwlock_t *lock, bool write)
+{
+    const struct rwlock *state = (const struct rwlock *)lock;
+    bool writers_first = lock->__data.__flags == PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP;
+    return state->writer == 0 &&
+           (write ? state->readers == 0 : !(writers_first && state->waiting_writers > 0));
+}
+
+static int take_rwlock(struct thread *self, pthread_rwlock_t *lock, bool write,
+                       const struct timespec *deadline, const void *site)
+{
+    struct rwlock *state = (struct rwlock *)lock;
+    tsim_lock_line(self, state, sizeof *state, site);
+    if (state->writer == tsim_thread_id(self) && deadline != &at_once)
+        return EDEADLK;
+    while (!admits(lock, write)) {
+        if (deadline == &at_once)
+            return EBUSY;
+        struct wait wait = {"the reader-writer lock", lock, site,
+                            .holder = thread_owning(state->writer)};
+        state->waiting_writers += write;
+        int error = tsim_await(self, wait, deadline);
+        tsim_lock_line(self, state, sizeof *state, site);
+        state->waiting_writers -= write;
+        if (error != 0 && write)
+            tsim_notify(self, lock, INT_MAX);
+        if (error != 0)
+            return error;
+    }
+    if (write)
+        state->writer = tsim_thread_id(self);
+    else
+        state->readers++;
+    return 0;
+}
+
+WRAP(pthread_rwlock_rdlock, int, pthread_rwlock_t *lock)
+{
+    SELF_OR_RETURN(pthread_rwlock_rdlock(lock));
+    return take_rwlock(self, lock, false, NULL, CALLER);
+}
+
+WRAP(pthread_rwlock_wrlock, int, pthread_rwlock_t *lock)
+{
+    SELF_OR_RETURN(pthread_rwlock_wrlock(lock));
+    return take_rwlock(self, lock, true, NULL, CALLER);
+}
+
+WRAP(pthread_rwlock_tryrdlock, int, pthread_rwlock_t *lock)
+{
+    SELF_OR_RETURN(pthread_rwlock_tryrdlock(lock));
+    return take_rwlock(self, lock, false, &at_once, CALLER);
+}
+
+WRAP(pthread_rwlock_trywrlock, int, pthread_rwlock_t *lock)
+{
+    SELF_OR_RETURN(pthread_rwlock_trywrlock(lock));
+    return take_rwlock(self, lock, true, &at_once, CALLER);
+}
+
+WRAP(pthread_rwlock_timedrdlock, int, pthread_rwlock_t *lock, const struct timespec *deadline)
+{
+    SELF_OR_RETURN(pthread_rwlock_timedrdlock(lock, deadline));
+    return take_rwlock(self, lock, false, deadline, CALLER);
+}
+
+WRAP(pthread_rwlock_timedwrlock, int, pthread_rwlock_t *lock, const struct timespec *deadline)
+{
+    SELF_OR_RETURN(pthread_rwlock_timedwrlock(lock, deadline));
+    return take_rwlock(self, lock, true, deadline, CALLER);
+}
+
+WRAP(pthread_rwlock_clockrdlock, int, pthread_rwlock_t *lock, clockid_t clock,
+     const struct timespec *deadline)
+{
+    SELF_OR_RETURN(pthread_rwlock_clockrdlock(lock, clock, deadline));
+    return take_rwlock(self, lock, false, deadline, CALLER);
+}
+
+WRAP(pthread_rwlock_clockwrlock, int, pthread_rwlock_t *lock, clockid_t clock,
+     const struct timespec *deadline)
+{
+    SELF_OR_RETURN(pthread_rwlock_clockwrlock(lock, clock, deadline));
+    return take_rwlock(self, lock, true, deadline, CALLER);
+}
+
+WRAP(pthread_rwlock_unlock, int, pthread_rwlock_t *lock)
+{
+    SELF_OR_RETURN(pthread_rwlock_unlock(lock));
+    struct rwlock *state = (struct rwlock *)lock;
+    tsim_lock_line(self, state, sizeof *state, CALLER);
+    if (state->writer == tsim_thread_id(self))
+        state->writer = 0;
+    else if (state->readers > 0)
+        state->readers--;
+    else
+        return EPERM;
+    if (state->readers == 0)
+        tsim_notify(self, lock, INT_MAX);
+    return 0;
+}
+
+/* On x86, glibc's spin lock is 1 while it is free. */
+static int try_spin_lock(struct thread *self, pthread_spinlock_t *lock, const void *site)
+{
+    tsim_lock_line(self, (void *)(uintptr_t)lock, sizeof *lock, site);
+    if (*lock != 1)
+        return EBUSY;
+    *lock = 0;
+    return 0;
+}
+
+WRAP(pthread_spin_trylock, int, pthread_spinlock_t *lock)
+{
+    SELF_OR_RETURN(pthread_spin_trylock(lock));
+    return try_spin_lock(self, lock, CALLER);
+}
+
+WRAP(pthread_spin_lock, int, pthread_spinlock_t *lock)
+{
+    SELF_OR_RETURN(pthread_spin_lock(lock));
+    while (try_spin_lock(self, lock, CALLER) != 0)
+        do {
+            tsx_sim_pause();
+            tsim_access(self, (const void *)(uintptr_t)lock, sizeof *lock, tsim_read(CALLER));
+        } while (*lock != 1);
+    return 0;
+}
+
+WRAP(pthread_spin_unlock, int, pthread_spinlock_t *lock)
+{
+    SELF_OR_RETURN(pthread_spin_unlock(lock));
+    tsim_access(self, (const void *)(uintptr_t)lock, sizeof *lock, tsim_write(CALLER));
+    *lock = 1;
+    return 0;
+}

@@ -1,0 +1,197 @@
+/* Allocation and mappings. A block stays with the allocator that made it, the machine's or libc's.
+ */
+#include <malloc.h>
+#include <sys/mman.h>
+
+#include "wrap.h"
+
+#define HUGE_PAGE ((size_t)2 << 20)
+
+void __libc_free(void *block);
+void *__libc_realloc(void *block, size_t size);
+
+static void *allocate(struct thread *self, size_t size, size_t alignment, const void *site)
+{
+    tsim_serialize(self, tsim.config.costs.allocation);
+    if (alignment == 0 || (alignment & (alignment - 1)) != 0) {
+        errno = EINVAL;
+        return NULL;
+    }
+    void *block = tsim_heap_allocate(self, size, alignment, site);
+    if (block == NULL)
+        errno = ENOMEM;
+    return block;
+}
+
+WRAP(malloc, void *, size_t size)
+{
+    SELF_OR_RETURN(malloc(size));
+    return allocate(self, size, 1, CALLER);
+}
+
+static size_t product(size_t count, size_t size)
+{
+    size_t bytes;
+    return __builtin_mul_overflow(count, size, &bytes) ? PTRDIFF_MAX : bytes;
+}
+
+WRAP(calloc, void *, size_t count, size_t size)
+{
+    SELF_OR_RETURN(calloc(count, size));
+    size_t bytes = product(count, size);
+    void *block = allocate(self, bytes, 1, CALLER);
+    if (block == NULL || tsim_heap_is_untouched(block))
+        return block;
+    tsim_touch_range(self, block, bytes, tsim_write(CALLER));
+    return memset(block, 0, bytes);
+}
+
+WRAP(aligned_alloc, void *, size_t alignment, size_t size)
+{
+    SELF_OR_RETURN(aligned_alloc(alignment, size));
+    return allocate(self, size, alignment, CALLER);
+}
+
+WRAP(memalign, void *, size_t alignment, size_t size)
+{
+    SELF_OR_RETURN(memalign(alignment, size));
+    return allocate(self, size, alignment, CALLER);
+}
+
+WRAP(posix_memalign, int, void **result, size_t alignment, size_t size)
+{
+    SELF_OR_RETURN(posix_memalign(result, alignment, size));
+    if (alignment % sizeof(void *) != 0)
+        return EINVAL;
+    void *block = allocate(self, size, alignment, CALLER);
+    if (block == NULL)
+        return errno;
+    tsim_touch_range(self, result, sizeof *result, tsim_write(CALLER));
+    *result = block;
+    return 0;
+}
+
+/* A program may hand its blocks to libc, as to getline(), or free them once the machine has
+ * stopped. So free() and realloc() are also replaced for the whole process. These two let no other
+ * thread run, for their callers may hold libc's locks; the next run reclaims what they leave. */
+void tsim_library_free(void *block) __asm__("free");
+void *tsim_library_realloc(void *block, size_t size) __asm__("realloc");
+
+void tsim_library_free(void *block)
+{
+    if (!tsim_heap_owns(block))
+        __libc_free(block);
+}
+
+void *tsim_library_realloc(void *block, size_t size)
+{
+    if (!tsim_heap_owns(block))
+        return __libc_realloc(block, size);
+    void *moved = size == 0 ? NULL : malloc(size);
+    return moved == NULL ? NULL : memcpy(moved, block, tsim_min(size, tsim_heap_size(block)));
+}
+
+WRAP(free, void, void *block)
+{
+    struct thread *self = tsim_self;
+    if (self != NULL && block != NULL)
+        tsim_serialize(self, tsim.config.costs.allocation);
+    if (self != NULL && tsim_heap_owns(block))
+        tsim_heap_free(self, block, CALLER);
+    else
+        tsim_library_free(block);
+}
+
+static void *reallocate(struct thread *self, void *block, size_t size, const void *site)
+{
+    if (block == NULL)
+        return allocate(self, size, 1, site);
+    tsim_serialize(self, tsim.config.costs.allocation);
+    if (!tsim_heap_owns(block))
+        return __libc_realloc(block, size);
+    size_t old_size = tsim_heap_size(block);
+    if (size > 0 && size <= old_size)
+        return block;
+    void *moved = size == 0 ? NULL : allocate(self, size, 1, site);
+    if (moved != NULL) {
+        tsim_touch_range(self, block, old_size, tsim_read(site));
+        tsim_touch_range(self, moved, old_size, tsim_write(site));
+        memcpy(moved, block, old_size);
+    }
+    if (moved != NULL || size == 0)
+        tsim_heap_free(self, block, site);
+    return moved;
+}
+
+WRAP(realloc, void *, void *block, size_t size)
+{
+    SELF_OR_RETURN(tsim_library_realloc(block, size));
+    return reallocate(self, block, size, CALLER);
+}
+
+WRAP(reallocarray, void *, void *block, size_t count, size_t size)
+{
+    SELF_OR_RETURN(tsim_library_realloc(block, product(count, size)));
+    return reallocate(self, block, product(count, size), CALLER);
+}
+
+WRAP(malloc_usable_size, size_t, void *block)
+{
+    return tsim_heap_owns(block) ? tsim_heap_size(block) : malloc_usable_size(block);
+}
+
+/* Plain memory comes from the machine's heap. Files and the like are the host's business. */
+WRAP(mmap, void *, void *address, size_t size, int protection, int flags, int file, off_t offset)
+{
+    SELF_OR_RETURN(mmap(address, size, protection, flags, file, offset));
+    tsim_system_call(self);
+    if ((flags & MAP_FIXED) && tsim_heap_owns(address))
+        tsim_stop(TSX_SIM_UNSUPPORTED, "mmap() with MAP_FIXED over the machine's memory");
+    if ((flags & (MAP_ANONYMOUS | MAP_FIXED)) != MAP_ANONYMOUS || size == 0 ||
+        protection != (PROT_READ | PROT_WRITE))
+        return mmap(address, size, protection, flags, file, offset);
+
+    void *pages = tsim_heap_pages(size, size >= HUGE_PAGE ? HUGE_PAGE : PAGE);
+    if (pages == NULL) {
+        errno = ENOMEM;
+        return MAP_FAILED;
+    }
+    if (flags & MAP_POPULATE)
+        tsim_set_present(pages, size, true);
+    return pages;
+}
+
+WRAP(mmap64, void *, void *address, size_t size, int protection, int flags, int file,
+     off64_t offset)
+{
+    return __wrap_mmap(address, size, protection, flags, file, offset);
+}
+
+static int discard(void *address, size_t size)
+{
+    if (tsim_self != NULL)
+        tsim_set_present(address, size, false);
+    return madvise(address, size, MADV_DONTNEED);
+}
+
+WRAP(munmap, int, void *address, size_t size)
+{
+    if (tsim_self != NULL)
+        tsim_system_call(tsim_self);
+    return tsim_heap_owns(address) ? discard(address, size) : munmap(address, size);
+}
+
+WRAP(madvise, int, void *address, size_t size, int advice)
+{
+    enum {
+        POPULATE_READ = 22,
+        POPULATE_WRITE = 23
+    }; /* which older headers lack */
+    SELF_OR_RETURN(madvise(address, size, advice));
+    tsim_system_call(self);
+    if (!tsim_heap_owns(address))
+        return madvise(address, size, advice);
+    if (advice == POPULATE_READ || advice == POPULATE_WRITE)
+        tsim_set_present(address, size, true);
+    return advice == MADV_DONTNEED ? discard(address, size) : 0;
+}

@@ -1,0 +1,374 @@
+/* The machine's state, and what its parts ask of one another.
+ *
+ * Simulated threads are fibers on one host thread, so nothing here needs a lock: a thread runs
+ * undisturbed from one tsim_sync() or tsim_block() to the next. Any call that can abort the
+ * caller's transaction may never return; the thread then goes on from its checkpoint.
+ */
+#ifndef TSXSIM_MACHINE_H
+#define TSXSIM_MACHINE_H
+
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <tsxlock/sim.h>
+
+#define NEVER TSX_SIM_NEVER
+#define LINE TSX_SIM_LINE
+#define PAGE 4096
+#define MAX_ELIDED 8
+
+/* Each thread has a region: a guard, its stack, then its thread-local variables. */
+#define REGION_SIZE ((size_t)16 << 20)
+#define GUARD_SIZE ((size_t)1 << 20)
+#define STACK_SIZE ((size_t)8 << 20)
+#define REGIONS_SIZE (TSX_SIM_MAX_THREADS * REGION_SIZE)
+#define HEAP_SIZE ((size_t)1 << 40)
+
+/* Bits of an abort status. */
+#define STATUS_EXPLICIT (1U << 0)
+#define STATUS_RETRY (1U << 1)
+#define STATUS_CONFLICT (1U << 2)
+#define STATUS_CAPACITY (1U << 3)
+#define STATUS_NESTED (1U << 5)
+#define STATUS_CODE_SHIFT 24
+
+#define CALLER __builtin_return_address(0)
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+
+#define VECTOR(type)     \
+    struct {             \
+        type *items;     \
+        size_t count;    \
+        size_t capacity; \
+    }
+
+#define RESERVE(vector, needed)                                                          \
+    ((needed) <= (vector).capacity                                                       \
+         ? (void)0                                                                       \
+         : (void)((vector).items = tsim_grow((vector).items, &(vector).capacity, needed, \
+                                             sizeof *(vector).items)))
+
+struct line {
+    uint64_t readers; /* the CPUs whose transactions have read it */
+    uint64_t writers; /* the CPU whose transaction has written it */
+    uint64_t holders; /* the cores that have a copy */
+    uint64_t ready;   /* the cycle when its last transfer ends */
+    bool dirty;
+};
+
+/* The bytes of a line that a transaction has logged as read, and as written. */
+struct logged {
+    uint64_t serial;
+    uint64_t bytes[2];
+};
+
+/* A way whose core is no longer among the line's holders counts as empty. */
+struct way {
+    uintptr_t tag;
+    struct line *line;
+    uint64_t used;
+    struct logged logged[2]; /* for each sibling */
+};
+
+#define HINTS 1024
+
+struct core {
+    uint64_t bit;
+    struct way *ways;
+    struct way *hints[HINTS]; /* by tag: where it was last found */
+};
+
+struct cpu {
+    struct thread *thread;
+    uint64_t since; /* when it was last taken or left */
+};
+
+/* Bytes of one line that a transaction touched for the first time. */
+struct footprint {
+    struct line *line;
+    uint64_t bytes;
+    tsx_sim_access_t access;
+};
+
+struct undo {
+    unsigned char *line;
+    uint64_t bytes;
+    unsigned char before[LINE];
+};
+
+/* Memory shows `held` while the eliding thread runs, and `free` while any other does. */
+struct elided {
+    void *address;
+    size_t size;
+    uint64_t free;
+    uint64_t held;
+};
+
+struct transaction {
+    uint32_t depth;
+    bool hle;
+    uint32_t status; /* of the last abort */
+    uint64_t serial;
+    uint64_t began;
+    uint64_t doom; /* when an injected abort strikes */
+    uint32_t read_lines;
+    bool wrote_shared;
+    tsx_sim_account_t *account;
+    VECTOR(struct footprint) footprints;
+    VECTOR(struct undo) undos;
+    struct elided elided[MAX_ELIDED];
+    uint32_t elided_count;
+
+    unsigned char *checkpoint; /* the stack pointer, with the registers pushed */
+    VECTOR(unsigned char) stack;
+    VECTOR(bool) foreign; /* for each byte of `stack`, whether another thread has written it */
+};
+
+enum thread_state {
+    THREAD_UNUSED,
+    THREAD_RUNNING, /* on a CPU */
+    THREAD_QUEUED,  /* for a CPU */
+    THREAD_BLOCKED,
+    THREAD_ENDED, /* and not yet joined */
+};
+
+/* What a blocked thread waits for. */
+struct wait {
+    const char *what;
+    const void *channel; /* what tsim_wake() names */
+    const void *site;
+    uint64_t deadline;
+    const struct thread *holder; /* who could end the wait, if known */
+    bool nap;                    /* also ends once the word at `channel` is not `expected` */
+    uint32_t expected;
+};
+
+/* How much a thread has done, for telling a livelock. */
+struct activity {
+    uint64_t accesses;
+    uint64_t stores;
+    uint64_t waits; /* pauses, yields, sleeps and aborts */
+};
+
+struct thread {
+    uint64_t clock;
+    uint64_t limit; /* up to here it may hit in the cache with no tsim_sync() */
+    struct activity activity;
+    struct core *core;
+    uint64_t cpu_bit;
+    unsigned cpu;
+    bool after_write; /* its last hook announced a plain store */
+    int prefix;
+    unsigned char *region;
+    const void *site; /* of its last access */
+    const void *address;
+
+    enum thread_state state;
+    unsigned id;
+    void *context;
+    struct thread *next; /* in the timeline */
+    uint64_t due;
+    uint64_t ticket; /* orders the queued, and the blocked */
+    uint64_t affinity;
+    uint64_t next_interrupt;
+    uint64_t next_preemption;
+    uint64_t next_slice;
+    uint64_t stall; /* owed once its transaction has aborted */
+    uint64_t busy_cycles;
+    struct wait wait;
+    bool timed_out;
+    struct activity watched;
+
+    void *(*function)(void *);
+    void *value; /* the function's argument, then its result */
+    bool detached;
+    sigset_t signal_mask;
+    tsx_sim_account_t *account;
+
+    /* The rest outlives a run. */
+    struct transaction transaction;
+    pthread_t handle;
+    void *thread_pointer;
+};
+
+struct machine {
+    tsx_sim_config_t config;
+    tsx_sim_report_t report;
+    uint64_t random;
+    uint64_t stamp;   /* counts up, for whatever needs an order */
+    uint64_t changes; /* stores that another thread could see */
+    unsigned char *regions;
+    unsigned char *heap;
+    struct thread *current;
+    struct thread *timeline; /* who else can run or has a deadline, earliest first */
+    unsigned thread_count;   /* the slots that this run has used */
+    uint64_t past_accesses;  /* of threads whose slots have been used again */
+    uint64_t busy_cycles;    /* of all threads, up to when each last left a CPU */
+    uint64_t next_watch;
+    bool exiting;
+    int exit_status;
+    struct cpu cpus[TSX_SIM_MAX_CPUS];
+    struct thread threads[TSX_SIM_MAX_THREADS];
+};
+
+extern struct machine tsim;
+
+/* NULL outside a machine, and in a signal handler. */
+extern _Thread_local struct thread *tsim_self __attribute__((tls_model("local-exec")));
+
+static inline uint64_t tsim_min(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline uint64_t tsim_max(uint64_t a, uint64_t b)
+{
+    return a > b ? a : b;
+}
+
+/* From 0 to bound - 1, by SplitMix64. */
+static inline uint64_t tsim_random(uint64_t bound)
+{
+    uint64_t bits = tsim.random += 0x9e3779b97f4a7c15;
+    bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
+    bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
+    return (uint64_t)((unsigned __int128)(bits ^ bits >> 31) * bound >> 64);
+}
+
+static inline uint64_t tsim_all_cpus(void)
+{
+    return UINT64_MAX >> (64 - tsim.config.cpus);
+}
+
+static inline bool tsim_sibling_busy(unsigned cpu)
+{
+    return tsim.config.smt && tsim.cpus[cpu ^ 1].thread != NULL;
+}
+
+static inline unsigned char *tsim_stack_top(const struct thread *thread)
+{
+    return thread->region + GUARD_SIZE + STACK_SIZE;
+}
+
+static inline bool tsim_is_private(const struct thread *thread, const void *address)
+{
+    return (uintptr_t)address - (uintptr_t)thread->region < REGION_SIZE;
+}
+
+/* run.c */
+const tsx_sim_report_t *tsim_run(const tsx_sim_config_t *config, void (*function)(void *),
+                                 void *argument, bool keep_state);
+_Noreturn void tsim_stop(tsx_sim_outcome_t outcome, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+_Noreturn void tsim_exit(int status);
+void *tsim_allocate(size_t size); /* zeroed host memory; on failure the machine stops */
+void *tsim_grow(void *items, size_t *capacity, size_t needed, size_t size);
+
+/* host.c: fibers */
+int tsim_host_enter(void);
+void tsim_host_leave(void);
+int tsim_host_prepare(struct thread *thread);
+void tsim_host_reset_locals(void);
+void *tsim_context(unsigned char *stack_top, void (*entry)(void));
+void tsim_jump(void **save, void *context);
+/* Between threads, where NULL is the host. */
+void tsim_switch(struct thread *from, struct thread *to);
+/* Calls tsim_save_stack() and returns false; returns true when the saved context is resumed. */
+bool tsim_checkpoint(struct thread *self);
+
+/* thread.c */
+struct thread *tsim_spawn(void *(*function)(void *), void *argument, uint64_t affinity);
+_Noreturn void tsim_thread_end(struct thread *self, void *result);
+
+/* libc/keys.c */
+void tsim_keys_reset(void);
+void tsim_keys_clear(void);
+void tsim_keys_finish(void);
+
+/* schedule.c */
+void tsim_ready(struct thread *thread, uint64_t when);
+struct thread *tsim_take_next(void);
+/* Lets every thread that is behind the caller catch up, and takes any interrupt that is due. */
+void tsim_sync(struct thread *self);
+/* Returns false if the deadline passed. */
+bool tsim_block(struct thread *self, struct wait wait);
+bool tsim_has_waiter(const void *channel);
+int tsim_wake(struct thread *self, const void *channel, int count);
+uint64_t tsim_next_event(const struct thread *self);
+void tsim_yield(struct thread *self);
+void tsim_set_affinity(struct thread *self, struct thread *thread, uint64_t affinity);
+_Noreturn void tsim_retire(struct thread *self);
+
+/* watch.c */
+void tsim_watch_reset(void);
+void tsim_watch(uint64_t now);
+void tsim_describe_threads(FILE *out);
+
+/* cache.c */
+void tsim_cache_reset(void);
+struct core *tsim_core_of(unsigned cpu);
+/* Takes the time of an access, during which others may run. */
+void tsim_approach(struct thread *self, const void *address, bool write);
+/* Makes an access take effect, with no other thread running in between. tsim_touch() follows
+ * tsim_approach() and stays within its line; tsim_touch_range() charges for each line itself. */
+void tsim_touch(struct thread *self, const void *address, size_t size, tsx_sim_access_t access);
+void tsim_touch_range(struct thread *self, const void *address, size_t size,
+                      tsx_sim_access_t access);
+/* Both steps, for a store that changes something or for a load. */
+void tsim_access(struct thread *self, const void *address, size_t size, tsx_sim_access_t access);
+void tsim_set_present(const void *address, size_t size, bool present);
+
+static inline tsx_sim_access_t tsim_read(const void *site)
+{
+    return (tsx_sim_access_t){site, false};
+}
+
+static inline tsx_sim_access_t tsim_write(const void *site)
+{
+    return (tsx_sim_access_t){site, true};
+}
+
+/* transaction.c */
+void tsim_save_stack(struct thread *self, unsigned char *pointer);
+bool tsim_begin(struct thread *self, bool hle); /* false: it has aborted */
+void tsim_commit(struct thread *self);
+void tsim_track(struct thread *self, struct way *way, uint64_t bytes, tsx_sim_access_t access);
+void tsim_win(uint64_t losers, const struct way *way, uint64_t bytes, tsx_sim_access_t access);
+void tsim_note_stack_store(const void *address, size_t size);
+void tsim_abort_injected(struct thread *self);
+void tsim_abort(struct thread *victim, tsx_sim_cause_t cause, uint32_t status);
+
+/* instructions.c */
+/* For what no transaction survives: aborts the caller's, or else takes `cycles`. */
+void tsim_serialize(struct thread *self, uint64_t cycles);
+void tsim_system_call(struct thread *self);
+
+/* hle.c */
+enum prefix {
+    PREFIX_XACQUIRE = 1 << 16, /* as GCC passes them in a memory order */
+    PREFIX_XRELEASE = 1 << 17,
+};
+bool tsim_hle_open(struct thread *self);
+void tsim_hle_elide(struct thread *self, struct elided lock);
+bool tsim_hle_release(struct thread *self, const void *address, size_t size, uint64_t value);
+void tsim_hle_close(struct thread *self);
+void tsim_hle_check_store(struct thread *self, uintptr_t tag, uint64_t bytes);
+void tsim_hle_show(const struct thread *thread, bool held);
+
+/* heap.c */
+void tsim_heap_reset(void);
+bool tsim_heap_owns(const void *address);
+void *tsim_heap_pages(size_t size, size_t alignment);
+void *tsim_heap_allocate(struct thread *self, size_t size, size_t alignment, const void *site);
+bool tsim_heap_is_untouched(const void *block);
+size_t tsim_heap_size(const void *block);
+void tsim_heap_free(struct thread *self, void *block, const void *site);
+
+/* ledger.c */
+void tsim_ledger_reset(void);
+tsx_sim_account_t *tsim_find_account(const char *label);
+void tsim_record_conflict(const tsx_sim_conflict_t *conflict);
+
+#endif

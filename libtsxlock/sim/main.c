@@ -1,0 +1,108 @@
+/* Runs a whole program on the machine. The linker puts this in the place of its main(), and the
+ * variable TSXLOCK_SIM holds the settings: "cpu=haswell,seed=7,conflicts=20". */
+#include <errno.h>
+
+#include "machine.h"
+
+#define VARIABLE "TSXLOCK_SIM"
+#define USAGE_STATUS 2
+
+int __real_main(int argc, char **argv, char **environment);
+int __wrap_main(int argc, char **argv, char **environment);
+
+static size_t conflicts = 5;
+static bool quiet;
+
+static const char *apply(tsx_sim_config_t *config, const char *name, const char *value)
+{
+    if (strcmp(name, "report") == 0) {
+        quiet = strcmp(value, "off") == 0;
+        return quiet || strcmp(value, "on") == 0 ? NULL : "expected on or off";
+    }
+    if (strcmp(name, "conflicts") != 0)
+        return tsx_sim_config_set(config, name, value);
+    conflicts = strtoul(value, NULL, 10);
+    return *value != '\0' && value[strspn(value, "0123456789")] == '\0' ? NULL
+                                                                        : "expected a whole number";
+}
+
+/* Applies either the profile or all else, for the profile must come first. */
+static bool configure(tsx_sim_config_t *config, const char *settings, bool profile)
+{
+    const char *separators = ", \t\r\n";
+    for (size_t length; *(settings += strspn(settings, separators)) != '\0'; settings += length) {
+        length = strcspn(settings, separators);
+        char name[128];
+        snprintf(name, sizeof name, "%.*s", (int)length, settings);
+        char *value = strchr(name, '=');
+        const char *flaw = "expected NAME=VALUE";
+        if (value != NULL && length < sizeof name) {
+            *value++ = '\0';
+            flaw = (strcmp(name, "cpu") == 0) == profile ? apply(config, name, value) : NULL;
+        }
+        if (flaw != NULL) {
+            fprintf(stderr, "%s: " VARIABLE ": %.*s: %s\n", program_invocation_short_name,
+                    (int)length, settings, flaw);
+            return false;
+        }
+    }
+    return true;
+}
+
+struct program {
+    int argc;
+    char **argv;
+    char **environment;
+    int status;
+};
+
+static void *allocate(size_t size)
+{
+    void *block = tsim_heap_allocate(tsim_self, size, 1, CALLER);
+    if (block == NULL)
+        tsim_stop(TSX_SIM_ERROR, "the program's arguments do not fit its memory");
+    return block;
+}
+
+/* The system puts the arguments at a random offset in their lines, so the program gets copies. Its
+ * own path is left out: a run must not depend on where the program is kept. */
+static void call_main(void *argument)
+{
+    struct program *program = argument;
+    char **argv = allocate(((size_t)program->argc + 1) * sizeof *argv);
+    argv[0] = program->argv[0];
+    for (int i = 1; i < program->argc; i++) {
+        size_t size = strlen(program->argv[i]) + 1;
+        argv[i] = memcpy(allocate(size), program->argv[i], size);
+    }
+    argv[program->argc] = NULL;
+    program->status = __real_main(program->argc, argv, program->environment);
+}
+
+static void print_report(void)
+{
+    fflush(stdout);
+    tsx_sim_print(stderr, conflicts);
+}
+
+int __wrap_main(int argc, char **argv, char **environment)
+{
+    tsx_sim_config_t config;
+    tsx_sim_config_init(&config);
+    const char *settings = getenv(VARIABLE);
+    if (settings != NULL &&
+        !(configure(&config, settings, true) && configure(&config, settings, false)))
+        return USAGE_STATUS;
+    if (!quiet)
+        atexit(print_report);
+
+    struct program program = {argc, argv, environment, EXIT_SUCCESS};
+    const tsx_sim_report_t *report = tsim_run(&config, call_main, &program, true);
+    if (report->outcome == TSX_SIM_DONE)
+        return program.status;
+    fflush(stdout);
+    fprintf(stderr, "%s: %s", program_invocation_short_name, report->message);
+    /* Exit handlers could wait for a lock that a stopped thread holds. */
+    fflush(NULL);
+    _Exit(EXIT_FAILURE);
+}

@@ -1,0 +1,288 @@
+/* Who runs next, on the host and on each simulated CPU.
+ *
+ * The host runs the thread whose clock is furthest behind. Misses, commits and calls happen in
+ * the order of their clocks; only cache hits, which no other core can see, may run a little ahead.
+ */
+#include "machine.h"
+
+#define SLACK 64      /* cycles */
+#define SLICE 1000000 /* cycles before a thread that waits for a CPU gets its turn */
+#define NAP 10000     /* microseconds, as libtsxlock naps on hardware */
+
+static void schedule(struct thread *thread, uint64_t due)
+{
+    struct thread **link = &tsim.timeline;
+    while (*link != NULL && (*link)->due <= due)
+        link = &(*link)->next;
+    thread->due = due;
+    thread->next = *link;
+    *link = thread;
+}
+
+static void unschedule(const struct thread *thread)
+{
+    for (struct thread **link = &tsim.timeline; *link != NULL; link = &(*link)->next)
+        if (*link == thread) {
+            *link = thread->next;
+            return;
+        }
+}
+
+/* Each CPU's timer has a phase of its own, which the seed decides. */
+static uint64_t next_interrupt(const struct thread *thread)
+{
+    uint64_t period = tsim.config.interrupt_period;
+    if (period == 0)
+        return NEVER;
+    uint64_t phase = (tsim.config.seed * 64 + thread->cpu + 1) * 0x9e3779b97f4a7c15 % period;
+    return thread->clock + period - (thread->clock + phase) % period;
+}
+
+static uint64_t next_preemption(uint64_t now)
+{
+    uint64_t period = tsim.config.preempt_period;
+    return period == 0 ? NEVER : now + 1 + tsim_random(2 * period);
+}
+
+static void occupy(struct thread *thread, unsigned cpu)
+{
+    thread->state = THREAD_RUNNING;
+    thread->cpu = cpu;
+    thread->cpu_bit = UINT64_C(1) << cpu;
+    thread->core = tsim_core_of(cpu);
+    thread->clock = tsim_max(thread->clock, tsim.cpus[cpu].since);
+    tsim.cpus[cpu] = (struct cpu){thread, thread->clock};
+    thread->next_interrupt = next_interrupt(thread);
+    thread->next_preemption = next_preemption(thread->clock);
+    thread->next_slice = thread->clock + SLICE;
+    schedule(thread, thread->clock);
+}
+
+/* A free core is better than half of one, and then the CPU that it last had. -1 if none. */
+static int choose_cpu(const struct thread *thread)
+{
+    int best = -1;
+    int best_merit = -1;
+    for (unsigned cpu = 0; cpu < tsim.config.cpus; cpu++) {
+        if (tsim.cpus[cpu].thread != NULL || !(thread->affinity >> cpu & 1))
+            continue;
+        int merit = 2 * !tsim_sibling_busy(cpu) + (int)(thread->cpu_bit >> cpu & 1);
+        if (merit > best_merit) {
+            best = (int)cpu;
+            best_merit = merit;
+        }
+    }
+    return best;
+}
+
+void tsim_ready(struct thread *thread, uint64_t when)
+{
+    thread->clock = tsim_max(thread->clock, when);
+    int cpu = choose_cpu(thread);
+    if (cpu >= 0) {
+        occupy(thread, (unsigned)cpu);
+    } else {
+        thread->state = THREAD_QUEUED;
+        thread->ticket = ++tsim.stamp;
+    }
+}
+
+static struct thread *first_in_queue(unsigned cpu)
+{
+    struct thread *first = NULL;
+    for (struct thread *thread = tsim.threads; thread < tsim.threads + tsim.thread_count; thread++)
+        if (thread->state == THREAD_QUEUED && (thread->affinity >> cpu & 1) &&
+            (first == NULL || thread->ticket < first->ticket))
+            first = thread;
+    return first;
+}
+
+static void vacate(struct thread *thread, enum thread_state state)
+{
+    thread->state = state;
+    thread->busy_cycles += thread->clock - tsim.cpus[thread->cpu].since;
+    tsim.busy_cycles += thread->clock - tsim.cpus[thread->cpu].since;
+    tsim.cpus[thread->cpu] = (struct cpu){.since = thread->clock};
+    struct thread *successor = first_in_queue(thread->cpu);
+    if (successor != NULL)
+        occupy(successor, thread->cpu);
+}
+
+static bool naps_in_vain(const struct thread *thread)
+{
+    return thread->state == THREAD_BLOCKED && thread->wait.nap && thread->wait.deadline == NEVER &&
+           *(const uint32_t *)thread->wait.channel == thread->wait.expected;
+}
+
+static uint64_t end_of_nap(uint64_t now)
+{
+    return now + (uint64_t)NAP * tsim.config.megahertz;
+}
+
+static void check_for_deadlock(void)
+{
+    for (const struct thread *thread = tsim.timeline; thread != NULL; thread = thread->next)
+        if (!naps_in_vain(thread))
+            return;
+    for (unsigned i = 0; i < tsim.thread_count; i++)
+        if (tsim.threads[i].state == THREAD_BLOCKED)
+            tsim_stop(TSX_SIM_DEADLOCK, "every thread waits, and none is left to wake another");
+    tsim_stop(TSX_SIM_DONE, "every thread has ended");
+}
+
+struct thread *tsim_take_next(void)
+{
+    for (;;) {
+        struct thread *next = tsim.timeline;
+        if (next == NULL || next->state != THREAD_RUNNING)
+            check_for_deadlock();
+        tsim.timeline = next->next; /* NOLINT(clang-analyzer-core.NullDereference): stopped */
+        if (next->state == THREAD_RUNNING)
+            return next;
+        if (naps_in_vain(next)) {
+            schedule(next, end_of_nap(next->due));
+        } else {
+            next->timed_out = next->due >= next->wait.deadline;
+            tsim_ready(next, next->due);
+        }
+    }
+}
+
+static void run_others(struct thread *self)
+{
+    struct thread *next = tsim_take_next();
+    if (next != self)
+        tsim_switch(self, next);
+}
+
+static void requeue(struct thread *thread)
+{
+    vacate(thread, THREAD_QUEUED);
+    tsim_ready(thread, thread->clock);
+}
+
+/* The CPU does something else for a while, which no transaction survives. */
+static void interrupt(struct thread *self, uint64_t cycles)
+{
+    if (self->transaction.depth > 0) {
+        self->stall = cycles;
+        tsim_abort(self, TSX_SIM_INTERRUPT, 0);
+    }
+    self->clock += cycles;
+}
+
+uint64_t tsim_next_event(const struct thread *self)
+{
+    uint64_t event = tsim_min(tsim_min(self->next_interrupt, self->next_preemption),
+                              tsim_min(self->next_slice, tsim.next_watch));
+    return self->transaction.depth > 0 ? tsim_min(event, self->transaction.doom) : event;
+}
+
+static void take_event(struct thread *self)
+{
+    if (self->clock >= tsim.next_watch) {
+        tsim_watch(self->clock);
+    } else if (self->clock >= self->next_interrupt) {
+        /* However short the period, the thread keeps half of the CPU. */
+        uint64_t cycles = tsim_min(tsim.config.costs.interrupt, tsim.config.interrupt_period / 2);
+        self->next_preemption += self->next_preemption == NEVER ? 0 : cycles;
+        self->next_interrupt = tsim_max(next_interrupt(self), self->clock + cycles + 1);
+        interrupt(self, cycles);
+    } else if (self->clock >= self->next_preemption) {
+        uint64_t cycles = 1 + tsim_random(tsim.config.preempt_cycles);
+        self->next_preemption = next_preemption(self->clock + cycles);
+        self->next_interrupt += self->next_interrupt == NEVER ? 0 : cycles;
+        interrupt(self, cycles);
+    } else if (self->clock < self->next_slice) {
+        tsim_abort_injected(self);
+    } else if (first_in_queue(self->cpu) != NULL || !(self->affinity & self->cpu_bit)) {
+        interrupt(self, 0);
+        requeue(self);
+        run_others(self);
+    } else {
+        self->next_slice = self->clock + SLICE;
+    }
+}
+
+void tsim_sync(struct thread *self)
+{
+    for (;;) {
+        if (tsim.timeline != NULL && tsim.timeline->due < self->clock) {
+            schedule(self, self->clock);
+            run_others(self);
+        }
+        self->limit = tsim_next_event(self);
+        if (LIKELY(self->clock < self->limit))
+            break;
+        take_event(self);
+    }
+    if (tsim.timeline != NULL && tsim.timeline->due < self->limit)
+        self->limit = tsim_min(self->limit, tsim.timeline->due + SLACK);
+}
+
+bool tsim_block(struct thread *self, struct wait wait)
+{
+    self->wait = wait;
+    self->timed_out = false;
+    self->ticket = ++tsim.stamp;
+    self->activity.waits++;
+    vacate(self, THREAD_BLOCKED);
+    uint64_t due = wait.nap ? tsim_min(wait.deadline, end_of_nap(self->clock)) : wait.deadline;
+    if (due != NEVER)
+        schedule(self, tsim_max(due, self->clock));
+    run_others(self);
+    tsim_sync(self);
+    return !self->timed_out;
+}
+
+static struct thread *first_waiter(const void *channel)
+{
+    struct thread *first = NULL;
+    for (struct thread *thread = tsim.threads; thread < tsim.threads + tsim.thread_count; thread++)
+        if (thread->state == THREAD_BLOCKED && thread->wait.channel == channel &&
+            (first == NULL || thread->ticket < first->ticket))
+            first = thread;
+    return first;
+}
+
+bool tsim_has_waiter(const void *channel)
+{
+    return first_waiter(channel) != NULL;
+}
+
+int tsim_wake(struct thread *self, const void *channel, int count)
+{
+    uint64_t delay = tsim.config.costs.wake;
+    int woken = 0;
+    for (struct thread *thread; woken < count && (thread = first_waiter(channel)); woken++) {
+        unschedule(thread);
+        tsim_ready(thread, self->clock + delay + tsim_random(delay / 4 + 1));
+    }
+    self->limit = 0; /* the timeline has changed */
+    return woken;
+}
+
+void tsim_yield(struct thread *self)
+{
+    self->activity.waits++;
+    self->next_slice = self->clock;
+    tsim_sync(self);
+}
+
+void tsim_set_affinity(struct thread *self, struct thread *thread, uint64_t affinity)
+{
+    thread->affinity = affinity;
+    if (thread->state == THREAD_QUEUED)
+        tsim_ready(thread, self->clock);
+    else if (!(affinity & thread->cpu_bit))
+        thread->next_slice = 0;
+    tsim_sync(self);
+}
+
+void tsim_retire(struct thread *self)
+{
+    tsim.report.cycles = tsim_max(tsim.report.cycles, self->clock);
+    vacate(self, self->detached ? THREAD_UNUSED : THREAD_ENDED);
+    run_others(self);
+    __builtin_unreachable();
+}

@@ -1,0 +1,245 @@
+/* Transactions. Stores are made in place and logged. Variables that the compiler proved private
+ * call no hook, so a transaction also keeps a copy of the live stack. */
+#include "access.h"
+
+#define INJECTION_WINDOW 256 /* cycles from its start in which an injected abort strikes */
+
+static tsx_sim_counts_t *counts_of(const struct transaction *transaction)
+{
+    return transaction->hle ? &transaction->account->hle : &transaction->account->rtm;
+}
+
+void tsim_save_stack(struct thread *self, unsigned char *pointer)
+{
+    struct transaction *transaction = &self->transaction;
+    size_t size = (size_t)(tsim_stack_top(self) - pointer);
+    if (size > STACK_SIZE)
+        tsim_stop(TSX_SIM_UNSUPPORTED, "a transaction began on a stack that is not its thread's");
+    RESERVE(transaction->stack, size);
+    memcpy(transaction->stack.items, pointer, size);
+    transaction->stack.count = size;
+    transaction->foreign.count = 0;
+    transaction->checkpoint = pointer;
+}
+
+/* A thread may share its local variables: what another stores there outlasts the owner's abort. */
+void tsim_note_stack_store(const void *address, size_t size)
+{
+    size_t id = ((uintptr_t)address - (uintptr_t)tsim.regions) / REGION_SIZE;
+    struct transaction *transaction = &tsim.threads[id].transaction;
+    size_t offset = (uintptr_t)address - (uintptr_t)transaction->checkpoint;
+    if (transaction->depth == 0 || offset >= transaction->stack.count)
+        return;
+    if (transaction->foreign.count == 0) {
+        RESERVE(transaction->foreign, transaction->stack.count);
+        memset(transaction->foreign.items, false, transaction->stack.count);
+        transaction->foreign.count = transaction->stack.count;
+    }
+    memset(transaction->foreign.items + offset, true, size);
+}
+
+static uint64_t choose_doom(uint64_t now)
+{
+    const uint64_t certain = UINT64_C(1) << 32;
+    double rate = tsim.config.abort_rate;
+    if (rate > 0 && (double)tsim_random(certain) < rate * (double)certain)
+        return now + tsim_random(INJECTION_WINDOW);
+    return NEVER;
+}
+
+void tsim_abort_injected(struct thread *self)
+{
+    bool hopeless = self->clock >= tsim.config.abort_from;
+    tsim_abort(self, TSX_SIM_INJECTED, hopeless || tsim_random(2) ? 0 : STATUS_RETRY);
+}
+
+bool tsim_begin(struct thread *self, bool hle)
+{
+    struct transaction *transaction = &self->transaction;
+    tsim_sync(self);
+    if (tsim_checkpoint(self)) {
+        self->clock += tsim.config.costs.abort + self->stall;
+        self->stall = 0;
+        tsim_sync(self);
+        return false;
+    }
+    transaction->depth = 1;
+    transaction->hle = hle;
+    transaction->serial = ++tsim.stamp;
+    transaction->began = self->clock;
+    transaction->doom = choose_doom(self->clock);
+    transaction->account = self->account;
+    counts_of(transaction)->starts++;
+
+    self->clock += tsim.config.costs.begin;
+    self->limit = tsim_min(self->limit, transaction->doom);
+    if (self->clock >= tsim.config.abort_from)
+        tsim_abort_injected(self);
+    return true;
+}
+
+static void forget(struct thread *thread)
+{
+    struct transaction *transaction = &thread->transaction;
+    for (size_t i = 0; i < transaction->footprints.count; i++) {
+        struct line *line = transaction->footprints.items[i].line;
+        line->readers &= ~thread->cpu_bit;
+        line->writers &= ~thread->cpu_bit;
+    }
+    transaction->depth = 0;
+    transaction->footprints.count = 0;
+    transaction->undos.count = 0;
+    transaction->elided_count = 0;
+    transaction->read_lines = 0;
+    transaction->wrote_shared = false;
+}
+
+void tsim_commit(struct thread *self)
+{
+    struct transaction *transaction = &self->transaction;
+    tsim_sync(self);
+    if (transaction->doom != NEVER || self->clock >= tsim.config.abort_from)
+        tsim_abort_injected(self);
+    self->clock += tsim.config.costs.commit;
+    counts_of(transaction)->commits++;
+    counts_of(transaction)->committed_cycles += self->clock - transaction->began;
+    tsim.changes += transaction->wrote_shared;
+    forget(self);
+}
+
+static void log_store(struct thread *self, const struct way *way, uint64_t bytes)
+{
+    struct transaction *transaction = &self->transaction;
+    if (transaction->elided_count > 0)
+        tsim_hle_check_store(self, way->tag, bytes);
+    RESERVE(transaction->undos, transaction->undos.count + 1);
+    struct undo *undo = &transaction->undos.items[transaction->undos.count];
+    undo->line = (unsigned char *)(way->tag * LINE);
+    undo->bytes = bytes;
+    __builtin_memcpy(undo->before, undo->line, LINE);
+    /* The copy faults on a wild pointer, and then the entry must not count. */
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    transaction->undos.count++;
+}
+
+static uint32_t read_limit(const struct thread *self)
+{
+    const tsx_sim_config_t *config = &tsim.config;
+    bool shared = tsim_sibling_busy(self->cpu) && config->smt_read_lines < config->read_lines;
+    return shared ? config->smt_read_lines : config->read_lines;
+}
+
+void tsim_track(struct thread *self, struct way *way, uint64_t bytes, tsx_sim_access_t access)
+{
+    struct transaction *transaction = &self->transaction;
+    struct line *line = way->line;
+    struct logged *logged = &way->logged[self->cpu % 2];
+    if (logged->serial != transaction->serial)
+        *logged = (struct logged){.serial = transaction->serial};
+    bytes &= ~logged->bytes[access.write];
+    if (bytes == 0)
+        return;
+    logged->bytes[access.write] |= bytes;
+
+    RESERVE(transaction->footprints, transaction->footprints.count + 1);
+    transaction->footprints.items[transaction->footprints.count++] =
+        (struct footprint){line, bytes, access};
+    if (access.write) {
+        line->writers = self->cpu_bit;
+        log_store(self, way, bytes);
+    } else if (!(line->readers & self->cpu_bit)) {
+        line->readers |= self->cpu_bit;
+        if (++transaction->read_lines > read_limit(self))
+            tsim_abort(self, TSX_SIM_CAPACITY, STATUS_CAPACITY);
+    }
+}
+
+/* Blames the victim's first access that shares a byte with the request, or else its first that
+ * shares the line. */
+static void blame(const struct transaction *victim, const struct way *way, uint64_t bytes,
+                  tsx_sim_access_t request)
+{
+    tsx_sim_conflict_t conflict = {.line = (const void *)(way->tag * LINE),
+                                   .label = victim->account->label,
+                                   .requester = request,
+                                   .false_sharing = true};
+    conflict.address = (const char *)conflict.line + __builtin_ctzll(bytes);
+    for (size_t i = 0; i < victim->footprints.count && conflict.false_sharing; i++) {
+        const struct footprint *footprint = &victim->footprints.items[i];
+        if (footprint->line != way->line || !(request.write || footprint->access.write))
+            continue;
+        conflict.false_sharing = !(footprint->bytes & bytes);
+        if (conflict.victim.site == NULL || !conflict.false_sharing)
+            conflict.victim = footprint->access;
+    }
+    tsim_record_conflict(&conflict);
+}
+
+void tsim_win(uint64_t losers, const struct way *way, uint64_t bytes, tsx_sim_access_t access)
+{
+    for (; losers != 0; losers &= losers - 1) {
+        struct thread *victim = tsim.cpus[__builtin_ctzll(losers)].thread;
+        blame(&victim->transaction, way, bytes, access);
+        tsim_abort(victim, TSX_SIM_CONFLICT, STATUS_CONFLICT | STATUS_RETRY);
+    }
+}
+
+static void undo_stores(const struct thread *victim)
+{
+    const struct transaction *transaction = &victim->transaction;
+    for (size_t i = transaction->undos.count; i-- > 0;) {
+        const struct undo *undo = &transaction->undos.items[i];
+        bool on_other_stack = (uintptr_t)undo->line - (uintptr_t)tsim.regions < REGIONS_SIZE &&
+                              !tsim_is_private(victim, undo->line);
+        for (uint64_t bytes = undo->bytes; bytes != 0; bytes &= bytes - 1) {
+            int at = __builtin_ctzll(bytes);
+            /* The store may have faulted on a page that cannot be written. */
+            if (undo->line[at] != undo->before[at])
+                undo->line[at] = undo->before[at];
+            if (on_other_stack)
+                tsim_note_stack_store(undo->line + at, 1);
+        }
+    }
+}
+
+/* Never runs on the victim's stack, which it overwrites. */
+static void roll_back(struct thread *victim)
+{
+    struct transaction *transaction = &victim->transaction;
+    undo_stores(victim);
+    for (size_t i = 0; i < transaction->foreign.count; i++)
+        if (transaction->foreign.items[i])
+            transaction->stack.items[i] = transaction->checkpoint[i];
+    memcpy(transaction->checkpoint, transaction->stack.items, transaction->stack.count);
+    victim->context = transaction->checkpoint;
+    victim->after_write = false;
+    victim->prefix = 0;
+    forget(victim);
+}
+
+static void roll_back_current(void)
+{
+    void *discarded;
+    roll_back(tsim.current);
+    tsim_jump(&discarded, tsim.current->context);
+}
+
+void tsim_abort(struct thread *victim, tsx_sim_cause_t cause, uint32_t status)
+{
+    struct transaction *transaction = &victim->transaction;
+    tsx_sim_counts_t *counts = counts_of(transaction);
+    counts->aborted++;
+    counts->aborts[cause]++;
+    counts->wasted_cycles += victim->clock - transaction->began + tsim.config.costs.abort;
+    transaction->status = status | (transaction->depth > 1 ? STATUS_NESTED : 0);
+    victim->activity.waits++;
+
+    if (victim != tsim.current) {
+        roll_back(victim);
+        return;
+    }
+    static _Alignas(16) unsigned char stack[1 << 17]; /* with room for a signal handler */
+    void *discarded;
+    tsim_hle_show(victim, false);
+    tsim_jump(&discarded, tsim_context(stack + sizeof stack, roll_back_current));
+}

@@ -14,14 +14,10 @@ set(sources
 
 # The models see only the public headers, as a user's model would.
 add_library(tsx-models STATIC ${sources})
-target_include_directories(tsx-models PUBLIC . "${PROJECT_SOURCE_DIR}/pdes/include")
-target_link_libraries(tsx-models PUBLIC tsxlock::static EXPAT::EXPAT m)
-tsx_strict(tsx-models)
+target_include_directories(tsx-models PUBLIC .)
+target_link_libraries(tsx-models PUBLIC pdes-static EXPAT::EXPAT)
 
-if(TARGET pdes-static)
-  # Static, since loading shared libraries would be much of a short run.
-  target_link_libraries(tsx-models PUBLIC pdes-static)
-  add_executable(tsx-pdes main.c)
-  target_link_libraries(tsx-pdes PRIVATE tsx-models)
-  tsx_strict(tsx-pdes)
-endif()
+# Static, since loading shared libraries would be much of a short run.
+add_executable(tsx-pdes main.c)
+target_link_libraries(tsx-pdes PRIVATE tsx-models)
+tsx_strict(tsx-models tsx-pdes)

@@ -5,17 +5,14 @@
 #define AT(field) offsetof(struct pcs, field)
 
 static const pdes_option_t options[] = {
-    {"width", "N", "Cells from west to east (192)", PDES_OPTION_COUNT, AT(width), 1, 10000},
-    {"height", "N", "Cells from south to north (192)", PDES_OPTION_COUNT, AT(height), 1, 10000},
-    {"channels", "N", "Channels of each cell (10)", PDES_OPTION_COUNT, AT(channels), 1, 1e6},
-    {"portables", "N", "Portables in each cell at first (50)", PDES_OPTION_COUNT, AT(portables), 0,
-     1e6},
-    {"call-gap", "T", "Mean time from the end of a call to the next attempt (200)",
-     PDES_OPTION_REAL, AT(gap), 1e-6, 1e15},
-    {"call-duration", "T", "Mean length of a call (50)", PDES_OPTION_REAL, AT(duration), 1e-6,
-     1e15},
-    {"stay", "T", "Mean time in one cell; 0 if nobody moves (100)", PDES_OPTION_REAL, AT(stay), 0,
-     1e15},
+    {"width", "N", "Cells from west to east", PDES_OPTION_COUNT, AT(width), 1, 10000},
+    {"height", "N", "Cells from south to north", PDES_OPTION_COUNT, AT(height), 1, 10000},
+    {"channels", "N", "Channels of each cell", PDES_OPTION_COUNT, AT(channels), 1, 1e6},
+    {"portables", "N", "Portables in each cell at first", PDES_OPTION_COUNT, AT(portables), 0, 1e6},
+    {"call-gap", "T", "Mean time from the end of a call to the next attempt", PDES_OPTION_REAL,
+     AT(gap), 1e-6, 1e15},
+    {"call-duration", "T", "Mean length of a call", PDES_OPTION_REAL, AT(duration), 1e-6, 1e15},
+    {"stay", "T", "Mean time in one cell; 0 if nobody moves", PDES_OPTION_REAL, AT(stay), 0, 1e15},
     {0},
 };
 

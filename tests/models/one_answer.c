@@ -1,0 +1,57 @@
+#include "models/one_answer.h"
+
+#include <string.h>
+
+#include <criterion/criterion.h>
+
+#include "support/run.h"
+
+static const char *const configurations[] = {
+    "--threads 2",
+    "--threads 3 --queues 2 --schedule static --lock cas",
+    "--threads 2 --queues 3 --schedule migrate --lock mutex",
+    "--threads 2 --queues 2 --schedule migrate-limited --queue-type rbtree",
+    "--threads 2 --queues 3 --schedule migrate-home --placement round-robin",
+    "--threads 3 --schedule fixed --placement blocks",
+    "--threads 2 --schedule rotate",
+    "--threads 2 --schedule adaptive",
+    "--threads 2 --schedule resilient",
+    "--threads 2 --sync conservative --schedule fixed",
+    "--threads 2 --sync conservative --queues 5 --schedule fifo",
+    "--threads 2 --sync conservative --queues 4 --schedule lifo",
+    "--threads 2 --sync conservative --queues 4 --schedule affinity",
+    "--sync sequential --check-model",
+};
+
+struct answer {
+    json_t *result;
+    const char *output;
+};
+
+static struct answer answer_of(const char *arguments, const char *configuration)
+{
+    const char *path = scratch_path("one-answer");
+    json_t *result =
+        run_json(run_line("tsx-pdes %s %s --output %s --json -", arguments, configuration, path));
+    /* What happened to a lock depends on the threads, not on the model. */
+    json_object_del(json_at(result, "results"), "decoder_lock_backend");
+    json_object_del(json_at(result, "results"), "decoder_lock_acquisitions");
+    json_object_del(json_at(result, "results"), "decoder_lock_contended");
+    json_object_del(json_at(result, "results"), "decoder_lock_commits");
+    return (struct answer){result, read_file(path)};
+}
+
+void expect_one_answer(const char *arguments)
+{
+    struct answer expected = answer_of(arguments, "--sync sequential");
+    cr_assert_gt(number_at(expected.result, "events.committed"), 0, "%s", arguments);
+    for (size_t i = 0; i < sizeof configurations / sizeof *configurations; i++) {
+        struct answer found = answer_of(arguments, configurations[i]);
+        cr_expect_str_eq(text_at(found.result, "digest"), text_at(expected.result, "digest"),
+                         "the digest of %s %s", arguments, configurations[i]);
+        cr_expect(json_equal(json_at(found.result, "results"), json_at(expected.result, "results")),
+                  "the results of %s %s", arguments, configurations[i]);
+        cr_expect(strcmp(found.output, expected.output) == 0, "the output of %s %s", arguments,
+                  configurations[i]);
+    }
+}

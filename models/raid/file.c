@@ -161,6 +161,8 @@ void raid_generate(FILE *file, unsigned forks, unsigned width, unsigned sources)
             fprintf(file, " Disk%u", fork * width + member);
         fputs(" 1\n", file);
     }
-    for (unsigned source = 0; source < sources; source++)
-        fprintf(file, "Source%u Fork%u FUJITSU 20000 1\n", source + 1, source % forks + 1);
+    for (unsigned source = 1, fork = 1; source <= sources; source++) {
+        fprintf(file, "Source%u Fork%u FUJITSU 20000 1\n", source, fork);
+        fork = fork < forks ? fork + 1 : 1;
+    }
 }

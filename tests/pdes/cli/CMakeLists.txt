@@ -7,3 +7,6 @@ tsx_add_test(pdes-cli
   SOURCES config_test.c files_test.c flags_test.c interrupt_test.c result_test.c
   LIBRARIES test-helpers PROGRAMS ring-model tsx-pdes)
 target_compile_definitions(test-pdes-cli PRIVATE RING="$<TARGET_FILE:ring-model>")
+
+tsx_add_test(warped SOURCES warped_test.c LIBRARIES test-helpers pdes-static)
+target_include_directories(test-warped PRIVATE "${PROJECT_SOURCE_DIR}/pdes")

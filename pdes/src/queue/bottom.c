@@ -57,7 +57,7 @@ bool bottom_insert(struct bottom *bottom, struct entry entry)
     if (far || bottom->front == bottom->start)
         return heap_insert(&bottom->heap, entry);
     struct entry *hole = --bottom->front;
-    for (; hole + 1 < bottom->end && entry_before(hole[1], entry); hole++)
+    for (; entry_before(hole[1], entry); hole++)
         hole[0] = hole[1];
     *hole = entry;
     return true;
@@ -86,9 +86,8 @@ void bottom_drain(struct bottom *bottom, struct bucket *bucket, struct chunks *c
 
 static bool heap_is_first(const struct bottom *bottom)
 {
-    return bottom->front == bottom->end ||
-           (heap_count(&bottom->heap) > 0 &&
-            entry_before(*heap_entries(&bottom->heap), *bottom->front));
+    return heap_count(&bottom->heap) > 0 &&
+           entry_before(*heap_entries(&bottom->heap), *bottom->front);
 }
 
 struct event *bottom_take(struct bottom *bottom, double limit)

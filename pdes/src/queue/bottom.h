@@ -2,7 +2,8 @@
  *
  * They are in an array that is sorted once and read from the front. An event that arrives later is
  * put in its place if that is near the front, and otherwise waits in a heap beside the array. So
- * no arrival costs more than a heap's, however many events share a time.
+ * no arrival costs more than a heap's, however many events share a time. The array's last event is
+ * always the last of all: one that would follow it belongs elsewhere.
  */
 #ifndef PDES_QUEUE_BOTTOM_H
 #define PDES_QUEUE_BOTTOM_H
@@ -25,7 +26,7 @@ struct bottom {
 
 /* These three return false without memory, and then change nothing. */
 bool bottom_init(struct bottom *bottom);
-bool bottom_insert(struct bottom *bottom, struct entry entry);
+bool bottom_insert(struct bottom *bottom, struct entry entry); /* which it covers */
 /* Moves a bucket into an empty bottom. */
 bool bottom_fill(struct bottom *bottom, struct bucket *bucket, struct chunks *chunks);
 
@@ -39,6 +40,16 @@ double bottom_floor(const struct bottom *bottom);
 void bottom_trim(struct bottom *bottom);
 size_t bottom_memory(const struct bottom *bottom);
 void bottom_destroy(struct bottom *bottom);
+
+static inline bool bottom_is_empty(const struct bottom *bottom)
+{
+    return bottom->front == bottom->end;
+}
+
+static inline bool bottom_covers(const struct bottom *bottom, struct entry entry)
+{
+    return !bottom_is_empty(bottom) && entry_before(entry, bottom->end[-1]);
+}
 
 static inline size_t bottom_count(const struct bottom *bottom)
 {

@@ -1,10 +1,14 @@
 /* The growing `ladder`: events are dropped unsorted into buckets, and a bucket is sorted into the
  * bottom when its turn comes.
  *
- * An event goes to the first rung that has not yet passed its bucket, or else to the bottom. So
- * each rung holds only events that are later than all below it. A bucket that is too full to sort
- * splits into a new rung below; a rung's last bucket, which has no end, becomes a rung in its
- * place; and a bottom that takes many arrivals becomes a new rung too.
+ * From late to early, its parts are the rungs, the step and the bottom. An event goes to the first
+ * rung that has not yet passed its bucket; or else to the step, a single bucket, if it follows all
+ * of the bottom; or else into the bottom. A bucket that is too full splits into a new lowest rung,
+ * and a bottom that takes many arrivals goes back to the step, to be split there.
+ *
+ * A push mostly just puts the event in a tray, which is filed into the buckets a batch at a time.
+ * An event's time comes late, at the end of a model's calculation, and finding its bucket then
+ * would stall the processor. In a batch the searches overlap, and so do their cache misses.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -17,6 +21,7 @@ enum {
     MOST_RUNGS = 8,
     FEW = 24,    /* events that need no rung */
     MANY = 4096, /* events in a bucket, above which it splits */
+    TRAY = 32,
     LEAST_LOAD = 8,
     MOST_LOAD = 512,
     SOON = BOTTOM_AHEAD / 2, /* pops between an event's prefetch and its use as a hint */
@@ -31,30 +36,24 @@ struct rung {
 
 struct ladder {
     struct queue queue;
+    double horizon; /* no event in the bottom is later, and all in the tray are */
+    size_t in_tray;
+    size_t tray_room; /* there are as many spare chunks, so filing cannot fail */
     struct bottom bottom;
+    struct bucket step;
     struct chunks chunks;
-    size_t stored;   /* events in rungs */
+    size_t stored;   /* events in buckets */
     size_t peak;     /* of those, since memory was last given back */
     size_t arrivals; /* at the bottom since it was filled */
     size_t buckets;
     struct rung *rungs_end;
     struct rung rungs[MOST_RUNGS];
+    struct entry tray[TRAY];
 };
 
 static size_t bucket_count(const struct span *span)
 {
     return (size_t)span->last + 1;
-}
-
-static bool has_room_for_rung(const struct ladder *ladder)
-{
-    return ladder->rungs_end < ladder->rungs + MOST_RUNGS;
-}
-
-static void add_rung(struct ladder *ladder, struct span span, struct bucket *buckets)
-{
-    *ladder->rungs_end++ = (struct rung){.span = span, .buckets = buckets};
-    ladder->buckets += bucket_count(&span);
 }
 
 static void drop_rung(struct ladder *ladder)
@@ -64,24 +63,11 @@ static void drop_rung(struct ladder *ladder)
     free(rung->buckets);
 }
 
-static bool at_last_bucket(const struct rung *rung)
-{
-    return rung->next == rung->span.last;
-}
-
-/* The lowest rung is done with its next bucket. */
-static void pass_bucket(struct ladder *ladder)
-{
-    struct rung *rung = ladder->rungs_end - 1;
-    if (at_last_bucket(rung))
-        drop_rung(ladder);
-    else
-        rung->next++;
-}
-
-/* The bucket with the earliest events of all rungs, or NULL if they are empty. */
+/* The bucket with the earliest events, or NULL if all are empty. */
 static inline struct bucket *next_bucket(struct ladder *ladder)
 {
+    if (ladder->step.count > 0)
+        return &ladder->step;
     for (; ladder->rungs_end > ladder->rungs; drop_rung(ladder)) {
         struct rung *rung = ladder->rungs_end - 1;
         for (; rung->next <= rung->span.last; rung->next++)
@@ -89,6 +75,20 @@ static inline struct bucket *next_bucket(struct ladder *ladder)
                 return &rung->buckets[rung->next];
     }
     return NULL;
+}
+
+/* Moves the next bucket's events to the step, and that rung on. Returns how many events are better
+ * sorted than split: a bucket with no end would draw all new events into the bottom. */
+static size_t step_down(struct ladder *ladder, struct bucket *bucket)
+{
+    if (bucket == &ladder->step)
+        return FEW;
+    ladder->step = *bucket;
+    struct rung *rung = ladder->rungs_end - 1;
+    if (rung->next++ < rung->span.last)
+        return MANY;
+    drop_rung(ladder);
+    return FEW;
 }
 
 /* Fuller buckets spread the fixed cost of a sort, but more events arrive in the one that is being
@@ -99,33 +99,48 @@ static size_t load_for(size_t count)
     return load < LEAST_LOAD ? LEAST_LOAD : load > MOST_LOAD ? MOST_LOAD : load;
 }
 
-/* Turns the next bucket into a rung, if that is worth it and there is memory. */
-static bool split(struct ladder *ladder, struct bucket *bucket)
+/* Turns the step into a rung. Returns false if its times are equal, or there is no room. */
+static bool split(struct ladder *ladder)
 {
-    bool last = at_last_bucket(ladder->rungs_end - 1);
-    if (last ? bucket->count <= FEW : bucket->count <= MANY || !has_room_for_rung(ladder))
+    if (ladder->rungs_end == ladder->rungs + MOST_RUNGS)
         return false;
     struct survey survey;
-    bucket_survey(bucket, &survey);
-    /* Equal times cannot be split, but a rung in place of a last bucket catches later ones. */
-    bool tied = survey.least == survey.most;
-    if (tied && (!last || survey.least == INFINITY))
+    bucket_survey(&ladder->step, &survey);
+    if (survey.least == survey.most)
         return false;
-
     struct span span = span_fit(&survey, load_for(survey.count), SIZE_MAX);
     struct bucket *buckets = calloc(bucket_count(&span), sizeof *buckets);
     if (buckets == NULL || !chunks_reserve(&ladder->chunks, bucket_count(&span) + 1)) {
         free(buckets);
         return false;
     }
-    if (tied) {
-        buckets[0] = *bucket;
-        *bucket = (struct bucket){0};
-    }
-    bucket_spread(bucket, &span, buckets, &ladder->chunks);
-    pass_bucket(ladder);
-    add_rung(ladder, span, buckets);
+    bucket_spread(&ladder->step, &span, buckets, &ladder->chunks);
+    *ladder->rungs_end++ = (struct rung){.span = span, .buckets = buckets};
+    ladder->buckets += bucket_count(&span);
     return true;
+}
+
+static inline struct bucket *bucket_for(struct ladder *ladder, double time)
+{
+    for (const struct rung *rung = ladder->rungs; rung < ladder->rungs_end; rung++) {
+        int64_t index = span_bucket(&rung->span, time);
+        if (__builtin_expect(index >= rung->next, true))
+            return &rung->buckets[index];
+    }
+    return &ladder->step;
+}
+
+static void file_tray(struct ladder *ladder)
+{
+    for (size_t i = 0, count = ladder->in_tray; i < count; i++)
+        bucket_add(bucket_for(ladder, ladder->tray[i].time), ladder->tray[i], &ladder->chunks);
+    ladder->stored += ladder->in_tray;
+    ladder->in_tray = 0;
+}
+
+static void fit_tray(struct ladder *ladder)
+{
+    ladder->tray_room = ladder->chunks.spares < TRAY ? ladder->chunks.spares : TRAY;
 }
 
 static void trim(struct ladder *ladder)
@@ -139,89 +154,82 @@ static void trim(struct ladder *ladder)
     }
 }
 
-/* Fills an empty bottom. Returns false if there are no events, or no memory to sort them in. */
+/* Fills an empty bottom. Returns false if there are no events, or if there is no memory to sort
+ * them in; the earliest are then on the step. */
 static bool refill(struct ladder *ladder)
 {
+    file_tray(ladder);
     trim(ladder);
-    ladder->arrivals = 0;
     struct bucket *bucket = next_bucket(ladder);
-    while (bucket != NULL && split(ladder, bucket))
+    while (bucket != NULL && step_down(ladder, bucket) < ladder->step.count && split(ladder))
         bucket = next_bucket(ladder);
-    if (bucket == NULL || !bottom_fill(&ladder->bottom, bucket, &ladder->chunks))
+    bool filled = bucket != NULL && bottom_fill(&ladder->bottom, &ladder->step, &ladder->chunks);
+    fit_tray(ladder);
+    if (!filled)
         return false;
     ladder->stored -= bottom_count(&ladder->bottom);
-    pass_bucket(ladder);
+    ladder->arrivals = 0;
+    ladder->horizon = ladder->bottom.end[-1].time;
     for (size_t i = 0; i < BOTTOM_AHEAD; i++)
         __builtin_prefetch(ladder->bottom.front[i].event);
     return true;
 }
 
-/* Turns the bottom into a rung of one bucket, to be split when its turn comes. The arrivals that
- * this waits for pay for it. */
-static void raise_bottom(struct ladder *ladder)
+/* The arrivals that this waits for pay for sorting the events again. */
+static void relieve_bottom(struct ladder *ladder)
 {
     size_t count = bottom_count(&ladder->bottom);
-    if (count <= FEW || ladder->arrivals < count || !has_room_for_rung(ladder) ||
-        !chunks_reserve(&ladder->chunks, count / CHUNK_ENTRIES + 1))
+    if (count <= FEW || ladder->arrivals < count ||
+        !chunks_reserve(&ladder->chunks, ladder->in_tray + count / CHUNK_ENTRIES + 1))
         return;
-    struct bucket *bucket = calloc(1, sizeof *bucket);
-    if (bucket == NULL)
-        return;
-    bottom_drain(&ladder->bottom, bucket, &ladder->chunks);
+    bottom_drain(&ladder->bottom, &ladder->step, &ladder->chunks);
     ladder->stored += count;
-    add_rung(ladder, SPAN_OF_ALL, bucket);
 }
 
-static inline struct bucket *bucket_for(struct ladder *ladder, double time)
+static bool insert(struct ladder *ladder, struct entry entry)
 {
-    for (const struct rung *rung = ladder->rungs; rung < ladder->rungs_end; rung++) {
-        int64_t index = span_bucket(&rung->span, time);
-        if (__builtin_expect(index >= rung->next, true))
-            return &rung->buckets[index];
-    }
-    return NULL;
-}
-
-/* The slow halves are functions of their own, so that the fast ones need no stack frame. */
-__attribute__((noinline)) static bool push_slowly(struct ladder *ladder, struct entry entry,
-                                                  struct bucket *bucket)
-{
-    if (bucket == NULL) {
+    if (ladder->in_tray == ladder->tray_room)
+        file_tray(ladder);
+    if (bottom_covers(&ladder->bottom, entry)) {
         if (!bottom_insert(&ladder->bottom, entry))
             return false;
         ladder->arrivals++;
-        raise_bottom(ladder);
+        relieve_bottom(ladder);
         return true;
     }
-    if (!chunks_reserve(&ladder->chunks, 1))
+    if (!chunks_reserve(&ladder->chunks, ladder->in_tray + 1))
         return false;
-    bucket_add(bucket, entry, &ladder->chunks);
+    bucket_add(bucket_for(ladder, entry.time), entry, &ladder->chunks);
     ladder->stored++;
     return true;
+}
+
+/* The slow halves are functions of their own, so that the fast ones need no stack frame. */
+__attribute__((noinline)) static bool push_slowly(struct ladder *ladder, struct event *event)
+{
+    bool inserted = insert(ladder, entry_of(event));
+    fit_tray(ladder);
+    return inserted;
 }
 
 static bool push(struct queue *queue, struct event *event, uint32_t thread)
 {
     (void)thread;
     struct ladder *ladder = (struct ladder *)queue;
-    struct entry entry = entry_of(event);
-    struct bucket *bucket = bucket_for(ladder, entry.time);
-    if (bucket == NULL || (bucket_needs_chunk(bucket) && ladder->chunks.spare == NULL))
-        return push_slowly(ladder, entry, bucket);
-    bucket_add(bucket, entry, &ladder->chunks);
-    ladder->stored++;
+    if (event->time <= ladder->horizon || ladder->in_tray == ladder->tray_room)
+        return push_slowly(ladder, event);
+    ladder->tray[ladder->in_tray++] = (struct entry){.time = event->time, .event = event};
     return true;
 }
 
-/* Without memory to sort a bucket in, each pop searches it. */
+/* Without memory to sort the step in, each pop searches it. */
 static struct event *pop_unsorted(struct ladder *ladder, double limit)
 {
-    struct bucket *bucket = next_bucket(ladder);
-    struct entry *entry = bucket ? bucket_earliest(bucket) : NULL;
+    struct entry *entry = ladder->step.count > 0 ? bucket_earliest(&ladder->step) : NULL;
     if (entry == NULL || entry->time > limit)
         return NULL;
     struct event *earliest = entry->event;
-    bucket_erase(bucket, entry, &ladder->chunks);
+    bucket_erase(&ladder->step, entry, &ladder->chunks);
     ladder->stored--;
     return earliest;
 }
@@ -235,7 +243,7 @@ static inline void look_ahead(const struct entry *front, const struct event **so
 __attribute__((noinline)) static struct event *pop_slowly(struct ladder *ladder, double limit,
                                                           const struct event **soon)
 {
-    struct event *earliest = bottom_count(&ladder->bottom) > 0 || refill(ladder)
+    struct event *earliest = !bottom_is_empty(&ladder->bottom) || refill(ladder)
                                  ? bottom_take(&ladder->bottom, limit)
                                  : pop_unsorted(ladder, limit);
     look_ahead(ladder->bottom.front, soon);
@@ -264,10 +272,9 @@ static double earliest_time(struct queue *queue, uint32_t thread)
 {
     (void)thread;
     struct ladder *ladder = (struct ladder *)queue;
-    if (bottom_count(&ladder->bottom) > 0 || refill(ladder))
+    if (!bottom_is_empty(&ladder->bottom) || refill(ladder))
         return bottom_floor(&ladder->bottom);
-    const struct bucket *bucket = next_bucket(ladder);
-    return bucket ? bucket_earliest(bucket)->time : INFINITY;
+    return ladder->step.count > 0 ? bucket_earliest(&ladder->step)->time : INFINITY;
 }
 
 static size_t memory(const struct queue *queue)

@@ -18,9 +18,6 @@ union real_bits {
     int64_t bits;
 };
 
-/* A last bucket alone, which takes every time. */
-#define SPAN_OF_ALL ((struct span){.start = -__builtin_inf(), .scale = 1})
-
 /* Negative well before the start. Whatever the rounding, a later time never has an earlier bucket:
  * the order of a ladder rests on that alone, and the fit decides only its speed. */
 static inline int64_t span_bucket(const struct span *span, double time)

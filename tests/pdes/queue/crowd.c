@@ -1,0 +1,118 @@
+#include "crowd.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "core/hash.h"
+
+static void require(struct crowd *crowd, bool condition, const char *fault)
+{
+    if (!condition)
+        atomic_store(&crowd->fault, fault);
+}
+
+static uint64_t next_random(struct crowd_member *member)
+{
+    return hash_scramble(member->seed += HASH_GOLDEN);
+}
+
+/* The test's own atomics are relaxed, so that only the queue orders the accesses to a token, and
+ * ThreadSanitizer sees it if the queue does not. */
+static void count(_Atomic uint64_t *counter)
+{
+    atomic_fetch_add_explicit(counter, 1, memory_order_relaxed);
+}
+
+/* Times are coarse and may stand still, so that old nodes come back to life. */
+static void move_token(struct crowd_member *member, struct event *token)
+{
+    struct crowd *crowd = member->crowd;
+    atomic_bool *held = &crowd->held[token->lp];
+    require(crowd, !atomic_exchange_explicit(held, true, memory_order_relaxed),
+            "two threads took one token");
+    token->time = fabs(token->time + (double)(next_random(member) % 32) / 4 - 1);
+    atomic_store_explicit(held, false, memory_order_relaxed);
+    crowd->queue->type->push(crowd->queue, token, member->number);
+}
+
+static void take_step(struct crowd_member *member)
+{
+    struct crowd *crowd = member->crowd;
+    struct queue *queue = crowd->queue;
+    uint64_t kind = next_random(member) % 4;
+    if (kind == 0) {
+        struct event *token = &crowd->events[next_random(member) % crowd->tokens];
+        if (queue->type->remove(queue, token, member->number)) {
+            count(&crowd->removals);
+            move_token(member, token);
+        }
+        return;
+    }
+    double limit = kind == 1 ? queue->type->floor(queue, member->number) + 1 : INFINITY;
+    struct event *token = queue->type->pop(queue, limit, member->number);
+    if (token != NULL) {
+        require(crowd, token->time <= limit, "a pop went past its limit");
+        count(&crowd->pops);
+        move_token(member, token);
+    }
+}
+
+static void *work(void *argument)
+{
+    struct crowd_member *member = argument;
+    for (uint64_t step = 0;
+         step < atomic_load_explicit(&member->crowd->steps, memory_order_relaxed); step++) {
+        take_step(member);
+        count(&member->steps);
+    }
+    return NULL;
+}
+
+void crowd_init(struct crowd *crowd, uint32_t threads, uint32_t tokens, uint64_t seed)
+{
+    struct queue_options options = {.tokens = tokens, .threads = threads};
+    *crowd = (struct crowd){
+        .queue = queue_type_of(PDES_QUEUE_LOCKFREE_LADDER)->create(&options),
+        .threads = threads,
+        .tokens = tokens,
+    };
+    if (crowd->queue == NULL)
+        abort();
+    for (uint32_t number = 0; number < threads; number++)
+        crowd->members[number] = (struct crowd_member){
+            .crowd = crowd, .number = number, .seed = hash_word(seed, number)};
+    for (uint32_t lp = 0; lp < tokens; lp++) {
+        crowd->events[lp].lp = lp;
+        move_token(&crowd->members[0], &crowd->events[lp]);
+    }
+}
+
+void crowd_start(struct crowd *crowd, uint64_t steps)
+{
+    atomic_store(&crowd->steps, steps);
+    for (uint32_t number = 0; number < crowd->threads; number++) {
+        struct crowd_member *member = &crowd->members[number];
+        if (pthread_create(&member->thread, NULL, work, member) != 0)
+            abort();
+    }
+}
+
+void crowd_join(struct crowd *crowd)
+{
+    struct queue *queue = crowd->queue;
+    for (uint32_t number = 0; number < crowd->threads; number++)
+        pthread_join(crowd->members[number].thread, NULL);
+    for (uint32_t lp = 0; lp < crowd->tokens; lp++) {
+        double floor = queue->type->floor(queue, 0);
+        const struct event *token = queue->type->pop(queue, floor, 0);
+        require(crowd, token != NULL && token->time == floor, "the earliest token is lost");
+    }
+    require(crowd, queue->type->pop(queue, INFINITY, 0) == NULL, "a token came out twice");
+    for (uint32_t lp = 0; lp < crowd->tokens; lp++)
+        queue->type->push(queue, &crowd->events[lp], 0);
+}
+
+void crowd_destroy(struct crowd *crowd)
+{
+    crowd->queue->type->destroy(crowd->queue);
+}

@@ -1,0 +1,41 @@
+/* Threads that share a lock-free ladder the way the kernel's workers do. */
+#ifndef TESTS_PDES_QUEUE_CROWD_H
+#define TESTS_PDES_QUEUE_CROWD_H
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+#include "queue/queue.h"
+
+enum {
+    CROWD_MOST_THREADS = 8,
+    CROWD_MOST_TOKENS = 64,
+};
+
+struct crowd_member {
+    struct crowd *crowd;
+    pthread_t thread;
+    uint32_t number;
+    uint64_t seed;
+    _Atomic uint64_t steps;
+};
+
+struct crowd {
+    struct queue *queue;
+    uint32_t threads, tokens;
+    _Atomic uint64_t steps; /* that each thread takes; lower it to stop them */
+    _Atomic uint64_t pops, removals;
+    _Atomic(const char *) fault; /* NULL while all is well */
+    struct event events[CROWD_MOST_TOKENS];
+    atomic_bool held[CROWD_MOST_TOKENS];
+    struct crowd_member members[CROWD_MOST_THREADS];
+};
+
+/* None of these asserts, so that they can run on the simulated machine: look at `fault`. */
+void crowd_init(struct crowd *crowd, uint32_t threads, uint32_t tokens, uint64_t seed);
+void crowd_start(struct crowd *crowd, uint64_t steps);
+/* Joins the threads, and checks that every token is where a pop finds it. */
+void crowd_join(struct crowd *crowd);
+void crowd_destroy(struct crowd *crowd);
+
+#endif

@@ -1,0 +1,34 @@
+/* The lock-free ladder on the simulated machine, which can switch threads at every access. */
+#include <criterion/criterion.h>
+#include <tsxlock/sim.h>
+
+#include "crowd.h"
+
+static struct crowd crowd;
+
+static void run_crowd(void *argument)
+{
+    uint64_t seed = *(const uint64_t *)argument;
+    crowd_init(&crowd, 2 + seed % 7, seed % 3 ? 24 : 3, seed);
+    for (int round = 0; round < 10; round++) {
+        crowd_start(&crowd, 200 / crowd.threads);
+        crowd_join(&crowd);
+    }
+    crowd_destroy(&crowd);
+}
+
+Test(lockfree_ladder, is_sound_in_seeded_interleavings)
+{
+    for (uint64_t seed = 1; seed <= 100; seed++) {
+        tsx_sim_config_t config;
+        tsx_sim_config_init(&config);
+        config.seed = seed;
+        /* Long enough for a thread to wake up several epochs later. */
+        config.preempt_period = seed % 2 ? 3000 : 0;
+        config.preempt_cycles = 100000;
+        const tsx_sim_report_t *report = tsx_sim_run(&config, run_crowd, &seed);
+        cr_assert_eq(report->outcome, TSX_SIM_DONE, "seed %d: %s", (int)seed, report->message);
+        cr_assert_null(crowd.fault, "seed %d: %s", (int)seed, crowd.fault);
+        cr_assert(crowd.pops > 0 && crowd.removals > 0);
+    }
+}

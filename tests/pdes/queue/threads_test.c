@@ -1,0 +1,61 @@
+/* The lock-free ladder under real threads. */
+#include <criterion/criterion.h>
+#include <sched.h>
+#include <signal.h>
+#include <unistd.h>
+
+#include "crowd.h"
+
+static void expect_sound(struct crowd *crowd)
+{
+    cr_expect_null(crowd->fault, "%s", crowd->fault);
+    cr_expect(crowd->pops > 0 && crowd->removals > 0);
+    crowd_destroy(crowd);
+}
+
+Test(lockfree_ladder, gives_each_token_to_one_thread)
+{
+    for (uint32_t tokens = 1; tokens <= CROWD_MOST_TOKENS; tokens *= 4) {
+        struct crowd crowd;
+        crowd_init(&crowd, 4, tokens, tokens);
+        for (int round = 0; round < 3; round++) {
+            crowd_start(&crowd, 10000);
+            crowd_join(&crowd);
+        }
+        expect_sound(&crowd);
+    }
+}
+
+static atomic_bool frozen;
+
+static void freeze(int signal)
+{
+    (void)signal;
+    frozen = true;
+    while (frozen)
+        sched_yield();
+}
+
+/* One thread is stopped wherever a signal finds it. If that held the other up, in a call or
+ * through the change of an epoch, the test would time out. */
+Test(lockfree_ladder, goes_on_while_a_thread_is_stopped, .timeout = 120)
+{
+    cr_assert_eq(sigaction(SIGUSR1, &(struct sigaction){.sa_handler = freeze}, NULL), 0);
+    struct crowd crowd;
+    crowd_init(&crowd, 2, CROWD_MOST_TOKENS, 1);
+    crowd_start(&crowd, UINT64_MAX);
+    for (int round = 0; round < 30; round++) {
+        struct crowd_member *victim = &crowd.members[round % 2];
+        pthread_kill(victim->thread, SIGUSR1);
+        while (!frozen)
+            usleep(50);
+        for (uint64_t goal = crowd.pops + 2000; crowd.pops < goal;)
+            usleep(50);
+        frozen = false;
+        for (uint64_t steps = victim->steps; victim->steps == steps;)
+            usleep(50);
+    }
+    crowd.steps = 0;
+    crowd_join(&crowd);
+    expect_sound(&crowd);
+}

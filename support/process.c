@@ -110,6 +110,20 @@ static int fork_supervisor(process_t *process, const process_spec_t *spec,
     return error;
 }
 
+static bool append(process_stream_t *stream, const char *bytes, size_t size)
+{
+    if (stream->size + size > CAPTURE_LIMIT)
+        return false;
+    char *text = realloc(stream->text, stream->size + size + 1);
+    if (!text)
+        return false;
+    stream->text = text;
+    memcpy(text + stream->size, bytes, size);
+    stream->size += size;
+    text[stream->size] = '\0';
+    return true;
+}
+
 /* Reads one chunk. Returns false when there is nothing more for now. */
 static bool gather(process_stream_t *stream)
 {
@@ -122,16 +136,8 @@ static bool gather(process_stream_t *stream)
     if (size <= 0)
         return false;
 
-    size_t total = stream->size + (size_t)size;
-    char *text =
-        stream->truncated || total > CAPTURE_LIMIT ? NULL : realloc(stream->text, total + 1);
-    stream->truncated = !text;
-    if (text) {
-        memcpy(text + stream->size, chunk, (size_t)size);
-        text[total] = '\0';
-        stream->text = text;
-        stream->size = total;
-    }
+    if (!stream->truncated)
+        stream->truncated = !append(stream, chunk, (size_t)size);
     return true;
 }
 

@@ -2,11 +2,15 @@
 
 #include <errno.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include <pdes/text.h>
 
 #include "lasting.h"
+#include "support/program.h"
+#include "support/text.h"
 
 static const char *first_error;
 
@@ -53,9 +57,29 @@ static json_t *parse(const char *name, pdes_text_t *text, struct stored_error *e
     return result;
 }
 
+/* Whether a file is neither UTF-8 nor UTF-16 or UTF-32, which start with a mark or a zero byte. */
+static bool is_in_code_page(const char *path)
+{
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "re") : NULL;
+    if (!file)
+        return false;
+    char *text = NULL;
+    bool found = false;
+    if (getdelim(&text, &(size_t){0}, '\0', file) > 0 && (unsigned char)text[0] < 0xfe)
+        for (const char *rest = text; *rest && !found; rest += text_character_size(rest))
+            found = text_character_size(rest) == 0;
+    free(text);
+    fclose(file);
+    return found;
+}
+
 json_t *stored_load(const char *path, struct stored_error *error)
 {
-    return parse(path, pdes_text_open(path), error);
+    json_t *result = parse(path, pdes_text_open(path), error);
+    if (result && is_in_code_page(path))
+        print_warning("%s is not UTF-8; reading it as Windows-1252, so names may look wrong", path);
+    return result;
 }
 
 json_t *stored_parse(const char *name, const char *text, struct stored_error *error)

@@ -48,7 +48,9 @@ Test(input, a_resaved_file_reads_like_the_clean_one)
     for (size_t i = 0; latin[i]; i++)
         wide[2 + 2 * i] = latin[i];
     cr_expect_str_eq(page_for(scratch_file("result.json", latin)), clean);
+    expect_contains(report(path).err, "reading it as Windows-1252");
     cr_expect_str_eq(page_for(scratch_bytes("result.json", wide, 2 + 2 * strlen(latin))), clean);
+    cr_expect_str_empty(report(path).err);
 }
 
 Test(input, a_folder_gives_each_result_once)

@@ -9,7 +9,7 @@
 #include "support/run.h"
 
 #define RESULT(members) "echo '{\"format\": 1, \"kind\": \"simulation\", " members "}'"
-#define SCRIPT(text) "--", "sh", "-c", text
+#define SCRIPT(text) "--", "sh", "-c", (text)
 #define SWEEP_WORDS(...) WORDS("tsx-sweep", "--out", "out", __VA_ARGS__)
 #define SWEEP(...) run_program(SWEEP_WORDS(__VA_ARGS__), in_scratch())
 #define SUMMARY(...) run_json(SWEEP("--json", "-", __VA_ARGS__))

@@ -2,6 +2,12 @@
 
 #include <math.h>
 
+#include "common/work.h"
+
+enum {
+    CYCLES_PER_LOGARITHM = 15,
+};
+
 /* Later stages go first, so that nobody takes two steps in one refresh. */
 static void progress(const struct disease *disease, struct residents *residents, uint32_t now)
 {
@@ -56,7 +62,7 @@ static struct source source_of(const struct disease *disease, const struct resid
 /* Minus the logarithm of the chance to escape the source for a tick. */
 static double hazard(struct source source, double susceptibility)
 {
-    return source.people > 0 ? -source.people * log1p(-susceptibility * source.risk) : 0;
+    return source.people > 0 ? -source.people * log(1 - susceptibility * source.risk) : 0;
 }
 
 /* A person escapes with the chance exp(-dose). An exponential threshold has no memory, so using one
@@ -68,8 +74,11 @@ static void infect(pdes_lp_t *lp, const struct disease *disease, struct resident
     struct source incubating = source_of(disease, residents, INCUBATING);
     struct source infectious = source_of(disease, residents, INFECTIOUS);
     struct source asympt = source_of(disease, residents, ASYMPT);
-    if (latent.people + incubating.people + infectious.people + asympt.people == 0)
+    int sources = (latent.people > 0) + (incubating.people > 0) + (infectious.people > 0) +
+                  (asympt.people > 0);
+    if (sources == 0)
         return;
+    work_charge((uint64_t)sources * CYCLES_PER_LOGARITHM * residents_in(residents, UNINFECTED));
 
     uint32_t previous_refresh = now - disease->refresh_interval;
     double threshold = -log1p(-draw_uniform(lp, disease));

@@ -12,6 +12,7 @@ add_library(tsx-support STATIC
   flags.c
   htm.c
   json.c
+  machine_text.c
   outfile.c
   process.c
   process_supervisor.c

@@ -1,0 +1,204 @@
+#include "document.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <tsxlock/sim.h>
+#include <unistd.h>
+
+#include "describe/describe.h"
+#include "sites.h"
+#include "symbols.h"
+
+/* Only a program that runs on the simulated machine has these. */
+#pragma weak tsx_sim_report
+#pragma weak tsx_sim_conflict
+
+enum {
+    MOST_CONFLICTS = 1000
+};
+
+/* The counts of a call site or of a class. */
+struct row {
+    struct tsx_site counts;
+    json_t *detail; /* a site's place, or a class's sites */
+};
+
+struct rows {
+    struct row *at;
+    size_t count, capacity;
+    bool incomplete;
+};
+
+static void append_row(const struct tsx_site *site, void *context)
+{
+    struct rows *rows = context;
+    if (rows->count == rows->capacity) {
+        struct row *grown = reallocarray(rows->at, 2 * rows->capacity + 16, sizeof *grown);
+        rows->incomplete |= grown == NULL;
+        if (grown == NULL)
+            return;
+        rows->at = grown;
+        rows->capacity = 2 * rows->capacity + 16;
+    }
+    rows->at[rows->count++] = (struct row){.counts = *site};
+}
+
+static void add_row(struct row *total, const struct row *part)
+{
+    tsx_stats_add(&total->counts.stats, &part->counts.stats);
+    total->counts.wait_ns += part->counts.wait_ns;
+}
+
+static int compare(uint64_t a, uint64_t b)
+{
+    return (a > b) - (a < b);
+}
+
+static int by_class_and_address(const void *left, const void *right)
+{
+    const struct tsx_site *a = &((const struct row *)left)->counts;
+    const struct tsx_site *b = &((const struct row *)right)->counts;
+    return strcmp(a->stats.name, b->stats.name)
+               ?: compare(a->stats.requested, b->stats.requested)
+               ?: compare(a->stats.backend, b->stats.backend)
+               ?: compare((uintptr_t)a->address, (uintptr_t)b->address);
+}
+
+static int worst_first(const void *left, const void *right)
+{
+    const struct tsx_site *a = &((const struct row *)left)->counts;
+    const struct tsx_site *b = &((const struct row *)right)->counts;
+    return compare(b->stats.aborted, a->stats.aborted)
+               ?: compare(b->wait_ns, a->wait_ns)
+               ?: compare(b->stats.acquisitions, a->stats.acquisitions)
+               ?: by_class_and_address(left, right);
+}
+
+/* The compiler may make several calls of one line of source. */
+static bool same_line(const json_t *a, const json_t *b)
+{
+    static const char *const keys[] = {"line", "file", "function", "inlined_into"};
+    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
+        if (!json_equal(json_object_get(a, keys[i]), json_object_get(b, keys[i])))
+            return false;
+    return json_is_integer(json_object_get(a, "line"));
+}
+
+/* Adds up, at the front of one class's rows, those of each line. Returns how many are left. */
+static size_t merge_lines(struct tsx_symbols *symbols, struct row *rows, size_t count)
+{
+    size_t kept = 0;
+    size_t into = 0;
+    const void *previous = NULL;
+    for (size_t i = 0; i < count; i++) {
+        struct row row = rows[i];
+        if (i == 0 || row.counts.address != previous) {
+            row.detail = tsx_symbols_site(symbols, row.counts.address);
+            for (into = 0; into < kept && !same_line(rows[into].detail, row.detail);)
+                into++;
+        }
+        previous = row.counts.address;
+        if (into == kept) {
+            rows[kept++] = row;
+        } else {
+            add_row(&rows[into], &row);
+            json_decref(row.detail);
+        }
+    }
+    return kept;
+}
+
+static json_t *with_waiting(json_t *counts, const struct row *row)
+{
+    json_object_set_new(counts, "wait_seconds", json_real((double)row->counts.wait_ns / 1e9));
+    return counts;
+}
+
+/* Uses up the rows of one class, and returns their total. */
+static struct row sum_class(struct tsx_symbols *symbols, struct row *rows, size_t count)
+{
+    count = merge_lines(symbols, rows, count);
+    qsort(rows, count, sizeof *rows, worst_first);
+
+    struct row total = {.counts.stats = TSX_STATS_INIT, .detail = json_array()};
+    for (struct row *row = rows; row < rows + count; row++) {
+        add_row(&total, row);
+        json_object_update_new(row->detail,
+                               with_waiting(tsx_describe_lock_counts(&row->counts.stats), row));
+        json_array_append_new(total.detail, row->detail);
+    }
+    return total;
+}
+
+static json_t *describe_locks(struct tsx_symbols *symbols)
+{
+    struct rows rows = {0};
+    tsx_sites_each(append_row, &rows);
+    if (rows.incomplete || rows.count == 0) {
+        free(rows.at);
+        return rows.incomplete ? NULL : json_array();
+    }
+    qsort(rows.at, rows.count, sizeof *rows.at, by_class_and_address);
+
+    size_t classes = 0;
+    for (size_t first = 0, end = 0; first < rows.count; first = end) {
+        while (end < rows.count &&
+               tsx_sites_same_class(&rows.at[first].counts.stats, &rows.at[end].counts.stats))
+            end++;
+        rows.at[classes++] = sum_class(symbols, &rows.at[first], end - first);
+    }
+    qsort(rows.at, classes, sizeof *rows.at, worst_first);
+
+    json_t *locks = json_array();
+    for (const struct row *row = rows.at; row < rows.at + classes; row++) {
+        json_t *lock = with_waiting(tsx_describe_lock(&row->counts.stats), row);
+        json_object_set_new(lock, "sites", row->detail);
+        json_array_append_new(locks, lock);
+    }
+    free(rows.at);
+    return locks;
+}
+
+static json_t *describe_access(struct tsx_symbols *symbols, tsx_sim_access_t access)
+{
+    json_t *site = tsx_symbols_site(symbols, access.site);
+    json_object_set_new(site, "access", json_string(access.write ? "write" : "read"));
+    return site;
+}
+
+static json_t *describe_conflicts(struct tsx_symbols *symbols)
+{
+    json_t *conflicts = json_array();
+    const tsx_sim_conflict_t *conflict;
+    for (size_t i = 0; i < MOST_CONFLICTS && (conflict = tsx_sim_conflict(i)) != NULL; i++)
+        json_array_append_new(conflicts,
+                              json_pack("{s:o, s:o, s:b, s:o, s:o, s:o, s:o}", "count",
+                                        tsx_describe_count(conflict->count), "lock",
+                                        tsx_describe_text(conflict->label), "false_sharing",
+                                        conflict->false_sharing, "line_address",
+                                        json_sprintf("%p", conflict->line), "object",
+                                        tsx_symbols_variables(symbols, conflict->line), "victim",
+                                        describe_access(symbols, conflict->victim), "aggressor",
+                                        describe_access(symbols, conflict->requester)));
+    return conflicts;
+}
+
+json_t *tsx_profile_document(double seconds)
+{
+    const tsx_sim_report_t *simulation = tsx_sim_report != NULL ? tsx_sim_report() : NULL;
+    if (simulation != NULL)
+        seconds = (double)simulation->cycles / (simulation->config->megahertz * 1e6);
+
+    struct tsx_symbols *symbols = tsx_symbols_open();
+    json_t *document = json_pack(
+        "{s:i, s:s, s:s, s:s, s:o, s:o, s:i, s:f, s:o, s:o, s:o}", "format", 1, "kind", "profile",
+        "version", TSX_VERSION_STRING, "htm", simulation ? "simulated" : tsx_describe_htm(),
+        "machine", simulation ? tsx_describe_simulated(simulation->config) : tsx_describe_host(),
+        "program", tsx_describe_text(program_invocation_short_name), "process", (int)getpid(),
+        "seconds", seconds, "dropped", tsx_describe_count(tsx_sites_dropped()), "locks",
+        describe_locks(symbols), "conflicts",
+        simulation ? describe_conflicts(symbols) : json_null());
+    tsx_symbols_close(symbols);
+    return document;
+}

@@ -1,0 +1,117 @@
+#include "events.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <sde_lib.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sites.h"
+
+#define COUNT(member) offsetof(struct tsx_site, member)
+
+static const struct figure {
+    const char *name;
+    size_t offset;
+    const char *description;
+} figures[] = {
+    {"acquisitions", COUNT(stats.acquisitions), "Locks taken or elided"},
+    {"commits", COUNT(stats.commits), "Acquisitions that were elided"},
+    {"fallbacks", COUNT(stats.fallbacks), "Acquisitions that took a lock which could elide"},
+    {"contended", COUNT(stats.contended), "Acquisitions that waited for another thread"},
+    {"wait_ns", COUNT(wait_ns), "Nanoseconds spent waiting for other threads"},
+    {"retries", COUNT(stats.retries), "Transactions begun after an acquisition's first"},
+    {"aborted", COUNT(stats.aborted), "Aborted transactions, whatever the cause"},
+    {"aborts_conflict", COUNT(stats.aborts[TSX_ABORT_CONFLICT]), "Aborts by a data conflict"},
+    {"aborts_capacity", COUNT(stats.aborts[TSX_ABORT_CAPACITY]), "Aborts by too many lines"},
+    {"aborts_lock_busy", COUNT(stats.aborts[TSX_ABORT_LOCK_BUSY]), "Aborts on a held lock"},
+    {"aborts_explicit", COUNT(stats.aborts[TSX_ABORT_EXPLICIT]), "Aborts by any other XABORT"},
+    {"aborts_other", COUNT(stats.aborts[TSX_ABORT_OTHER]), "Aborts by interrupts and the like"},
+};
+
+enum {
+    FIGURES = sizeof figures / sizeof *figures
+};
+
+struct event {
+    const char *class_name; /* NULL for all classes */
+    size_t offset;
+};
+
+/* PAPI keeps pointers into these for good. */
+struct class_events {
+    struct class_events *next;
+    char name[TSX_NAME_SIZE];
+    struct event events[FIGURES];
+};
+
+static papi_handle_t library;
+static void (*before_reading)(void);
+
+/* Lock order: this, libsde's own lock, and then a shard of the sites. */
+static pthread_mutex_t classes_mutex = PTHREAD_MUTEX_INITIALIZER;
+static struct class_events *classes;
+
+struct reading {
+    const struct event *event;
+    uint64_t sum;
+};
+
+/* PAPI has no value for "unknown", so an abort whose cause HLE hid is only among `aborted`. */
+static void add_site(const struct tsx_site *site, void *context)
+{
+    struct reading *reading = context;
+    const char *name = reading->event->class_name;
+    uint64_t count;
+    memcpy(&count, (const char *)site + reading->event->offset, sizeof count);
+    if (count != TSX_UNKNOWN && (name == NULL || strcmp(name, site->stats.name) == 0))
+        reading->sum += count;
+}
+
+static long long read_event(void *event)
+{
+    before_reading();
+    struct reading reading = {.event = event};
+    tsx_sites_each(add_site, &reading);
+    return (long long)reading.sum;
+}
+
+static void define_events(struct event events[FIGURES], const char *class_name)
+{
+    for (size_t i = 0; i < FIGURES; i++) {
+        char name[2 * TSX_NAME_SIZE];
+        (void)snprintf(name, sizeof name, "%s%s%s", class_name ? class_name : "",
+                       class_name ? "." : "", figures[i].name);
+        events[i] = (struct event){class_name, figures[i].offset};
+        papi_sde_register_counter_cb(library, name, PAPI_SDE_RO | PAPI_SDE_DELTA,
+                                     PAPI_SDE_long_long, read_event, &events[i]);
+        papi_sde_describe_counter(library, name, figures[i].description);
+    }
+}
+
+void tsx_events_define(void (*start_counting)(void))
+{
+    static struct event totals[FIGURES];
+    before_reading = start_counting;
+    library = papi_sde_init("tsxlock");
+    define_events(totals, NULL);
+}
+
+void tsx_events_define_class(const char *name)
+{
+    int saved = errno;
+    pthread_mutex_lock(&classes_mutex);
+    struct class_events *known = classes;
+    while (known != NULL && strcmp(known->name, name) != 0)
+        known = known->next;
+
+    struct class_events *added = known == NULL && library != NULL ? malloc(sizeof *added) : NULL;
+    if (added != NULL) {
+        (void)snprintf(added->name, sizeof added->name, "%s", name);
+        define_events(added->events, added->name);
+        added->next = classes;
+        classes = added;
+    }
+    pthread_mutex_unlock(&classes_mutex);
+    errno = saved;
+}

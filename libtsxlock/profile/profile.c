@@ -1,0 +1,100 @@
+/* When counting starts, and when the profile is written. */
+#include <tsxlock/profile.h>
+
+#include <errno.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "document.h"
+#include "events.h"
+#include "file.h"
+#include "sites.h"
+
+static atomic_uint_least64_t started_ns; /* 0 until counting starts */
+
+/* Copies from the start of the program, which may change its environment and its directory. */
+static char *pattern;
+static char *folder;
+static bool forked;
+
+static uint64_t now_ns(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+static void observe(const tsx_acquisition_t *acquisition)
+{
+    if (tsx_sites_record(acquisition))
+        tsx_events_define_class(acquisition->stats->name);
+}
+
+static void start_afresh_in_child(void)
+{
+    tsx_sites_forget();
+    started_ns = now_ns();
+    forked = true;
+}
+
+static void start(void)
+{
+    started_ns = now_ns();
+    pthread_atfork(NULL, NULL, start_afresh_in_child);
+    tsx_observe(observe);
+}
+
+void tsx_profile_start(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, start);
+}
+
+static int write_profile(const char *path, bool even_if_empty)
+{
+    json_t *document = tsx_profile_document((double)(now_ns() - started_ns) / 1e9);
+    int error = document == NULL ? ENOMEM : 0;
+    if (error == 0 && (even_if_empty || json_array_size(json_object_get(document, "locks")) > 0))
+        error = tsx_profile_save(path, document);
+    json_decref(document);
+    return error;
+}
+
+int tsx_profile_write(const char *path)
+{
+    if (path == NULL)
+        return EINVAL;
+    return started_ns == 0 ? ENODATA : write_profile(path, true);
+}
+
+/* Priority 101 puts these outside the program's own constructors and destructors. */
+__attribute__((constructor(101))) static void at_start(void)
+{
+    int saved = errno;
+    tsx_events_define(tsx_profile_start);
+    const char *setting = secure_getenv("TSXLOCK_PROFILE");
+    if (setting != NULL && *setting != '\0') {
+        pattern = strdup(setting);
+        folder = getcwd(NULL, 0);
+        tsx_profile_start();
+    }
+    errno = saved;
+}
+
+/* The one place where the library prints: there is no caller left to tell. */
+__attribute__((destructor(101))) static void at_end(void)
+{
+    if (pattern == NULL)
+        return;
+    char *path = tsx_profile_path(folder, pattern, forked);
+    int error = path == NULL ? ENOMEM : write_profile(path, !forked);
+    if (error != 0)
+        fprintf(stderr, "%s: cannot write the lock profile %s (TSXLOCK_PROFILE): %s\n",
+                program_invocation_short_name, path != NULL ? path : pattern, strerror(error));
+    free(path);
+}

@@ -3,3 +3,4 @@ tsx_add_test(report SOURCES report/content_test.c report/input_test.c report/pag
   LIBRARIES test-helpers PROGRAMS tsx-report tsx-sweep)
 add_subdirectory(compare)
 add_subdirectory(hold)
+add_subdirectory(info)

@@ -1,0 +1,41 @@
+/* read-set and write-set: how many consecutive cache lines a transaction can touch. */
+#include "benchmarks/benchmarks.h"
+#include "harness/platform.h"
+#include "harness/sweep.h"
+
+static void flush_lines(char *memory, uint64_t size, size_t stride)
+{
+    platform_flush(memory, size * stride);
+}
+
+/* `touch` makes the transaction's accesses without a transaction. */
+static void run_capacity(struct bench *bench, transaction_t *transaction, activity_t *touch)
+{
+    struct sweep sweep = {
+        .name = "warm",
+        .backend = TSX_BACKEND_RTM,
+        .prepare = touch,
+        .transaction = transaction,
+        .sibling = touch,
+        .stride = TSX_CACHE_LINE,
+        .first = 1,
+        .most = 2 << 20,
+        .resolution = transaction == rtm_write_lines ? 4096 : 128,
+        .budget = platform_effort.lines_per_point,
+    };
+    sweep_run(bench, &sweep);
+
+    sweep.name = "flushed";
+    sweep.prepare = flush_lines;
+    sweep_run(bench, &sweep);
+}
+
+void run_read_set(struct bench *bench)
+{
+    run_capacity(bench, rtm_read_lines, read_lines);
+}
+
+void run_write_set(struct bench *bench)
+{
+    run_capacity(bench, rtm_write_lines, write_lines);
+}

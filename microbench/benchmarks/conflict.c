@@ -1,0 +1,60 @@
+/* conflict: which accesses by another thread abort a transaction. */
+#include "benchmarks/benchmarks.h"
+#include "harness/experiment.h"
+#include "harness/platform.h"
+
+enum {
+    ATTEMPTS = 400,
+    EXPOSURE = 2000, /* increments, during which the other thread gets its turn at the line */
+    BYTES = 8192,
+};
+
+/* Separate lines are a page and a line apart: out of the prefetchers' reach, in another set. */
+static const struct {
+    const char *name;
+    size_t distance;
+} placements[] = {
+    {"same-word", 0},
+    {"same-line", TSX_CACHE_LINE / 2},
+    {"separate-lines", 4096 + TSX_CACHE_LINE},
+};
+
+static const struct {
+    const char *name;
+    transaction_t *transaction;
+    activity_t *plain;
+} accesses[] = {
+    {"read", rtm_read_and_compute, read_lines},
+    {"write", rtm_write_and_compute, write_lines},
+};
+
+static void run_placement(struct bench *bench, const char *series, size_t distance)
+{
+    char *memory = bench_memory(BYTES, bench->cpus.order[0]);
+    for (size_t mine = 0; mine < COUNT(accesses); mine++) {
+        for (size_t other = 0; other < COUNT(accesses); other++) {
+            const struct experiment experiment = {
+                .backend = TSX_BACKEND_RTM,
+                .transaction = accesses[mine].transaction,
+                .work = {memory, EXPOSURE, 0},
+                .attempts = bench_trials(bench, ATTEMPTS),
+                .neighbour = {accesses[other].plain, {memory + distance, 1, 0}},
+            };
+            bench_add_point(bench, series,
+                            json_pack("{s:s, s:s}", "transaction", accesses[mine].name, "other",
+                                      accesses[other].name),
+                            experiment_run(bench, &experiment));
+        }
+    }
+    platform_free(memory, BYTES);
+}
+
+void run_conflict(struct bench *bench)
+{
+    const char *obstacle = bench_obstacle(bench, TSX_BACKEND_RTM, 2);
+    for (size_t i = 0; i < COUNT(placements); i++) {
+        bench_add_series(bench, placements[i].name, obstacle);
+        if (obstacle == NULL && bench_proceed(bench, placements[i].name, i + 1))
+            run_placement(bench, placements[i].name, placements[i].distance);
+    }
+}

@@ -1,0 +1,101 @@
+#include "harness/kernels.h"
+
+#include "harness/platform.h"
+#include "machine.h"
+
+/* Volatile keeps each access; the atomic form makes those that race on purpose well defined. */
+#define LOAD(address) ((void)__atomic_load_n((volatile uint64_t *)(address), __ATOMIC_RELAXED))
+#define STORE(address) __atomic_store_n((volatile uint64_t *)(address), 1, __ATOMIC_RELAXED)
+
+#define EACH_LINE(ACCESS)               \
+    for (uint64_t i = 0; i < size; i++) \
+    ACCESS(memory + i * stride)
+
+#define TRANSACTION(name, body)                               \
+    uint32_t name(char *memory, uint64_t size, size_t stride) \
+    {                                                         \
+        (void)memory, (void)stride;                           \
+        uint32_t status = machine_begin();                    \
+        if (status == MACHINE_STARTED) {                      \
+            body;                                             \
+            machine_end();                                    \
+        }                                                     \
+        return status;                                        \
+    }
+
+TRANSACTION(rtm_read_lines, EACH_LINE(LOAD))
+TRANSACTION(rtm_write_lines, EACH_LINE(STORE))
+TRANSACTION(rtm_read_and_compute, LOAD(memory); platform_compute(size))
+TRANSACTION(rtm_write_and_compute, STORE(memory); platform_compute(size))
+TRANSACTION(rtm_compute, platform_compute(size))
+
+void read_lines(char *memory, uint64_t size, size_t stride)
+{
+    EACH_LINE(LOAD);
+}
+
+void write_lines(char *memory, uint64_t size, size_t stride)
+{
+    EACH_LINE(STORE);
+}
+
+void compute(char *memory, uint64_t size, size_t stride)
+{
+    (void)memory, (void)stride;
+    platform_compute(size);
+}
+
+uint32_t rtm_nest(char *memory, uint64_t size, size_t stride)
+{
+    (void)memory, (void)stride;
+    uint32_t status = machine_begin();
+    if (status != MACHINE_STARTED)
+        return status;
+
+    /* An abort at any depth resumes at the outermost begin. */
+    for (uint64_t depth = 1; depth < size; depth++)
+        (void)machine_begin();
+    for (uint64_t depth = 0; depth < size; depth++)
+        machine_end();
+    return status;
+}
+
+uint32_t hle_nest(char *memory, uint64_t size, size_t stride)
+{
+    /* After an abort the outermost lock is taken for real, and the second would start an elision
+     * of its own. So the question is asked here, and the inner locks are then left alone. */
+    (void)machine_hle_acquire((uint32_t *)memory, 0, 1);
+    bool elided = machine_in_transaction();
+    if (elided) {
+        for (uint64_t depth = 1; depth < size; depth++)
+            (void)machine_hle_acquire((uint32_t *)(memory + depth * stride), 0, 1);
+        for (uint64_t depth = size - 1; depth > 0; depth--)
+            machine_hle_release((uint32_t *)(memory + depth * stride), 0);
+    }
+    machine_hle_release((uint32_t *)memory, 0);
+    return elided ? MACHINE_STARTED : 0;
+}
+
+uint64_t rtm_commit_repeatedly(uint64_t count)
+{
+    uint64_t commits = 0;
+    for (uint64_t i = 0; i < count; i++) {
+        if (machine_begin() == MACHINE_STARTED) {
+            machine_end();
+            commits++;
+        }
+    }
+    return commits;
+}
+
+uint64_t rtm_abort_repeatedly(uint64_t count)
+{
+    uint64_t aborts = 0;
+    for (uint64_t i = 0; i < count; i++) {
+        uint32_t status = machine_begin();
+        if (status == MACHINE_STARTED)
+            machine_abort(1);
+        aborts += (status & MACHINE_EXPLICIT) != 0;
+    }
+    return aborts;
+}

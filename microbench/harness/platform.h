@@ -1,0 +1,43 @@
+/* What the benchmarks need of a machine beyond the locks' machine.h. There is one implementation
+ * for hardware and one for the simulated machine. */
+#ifndef MICROBENCH_PLATFORM_H
+#define MICROBENCH_PLATFORM_H
+
+#include <sched.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* How much work a default run does on this kind of machine. */
+struct effort {
+    uint64_t lines_per_point; /* touched in all, by the attempts at one size */
+    unsigned batch;           /* operations between two readings of the clock */
+    uint64_t run_ns;          /* of one trial of `contention` */
+};
+
+extern const struct effort platform_effort;
+
+/* The CPUs that the process may use, and those that share a core with one of them. */
+void platform_usable_cpus(cpu_set_t *usable);
+void platform_siblings(int cpu, cpu_set_t *siblings);
+
+/* Zeroed, page-aligned memory on the NUMA node of `cpu`, or NULL. Every page is already mapped: a
+ * page fault in a transaction is never served, so it would abort each attempt. */
+char *platform_allocate(size_t bytes, int cpu);
+void platform_free(char *memory, size_t bytes);
+
+/* Removes the memory from every cache. */
+void platform_flush(char *memory, size_t bytes);
+
+/* A chain of increments of one register: about a cycle each, and no memory access. */
+#ifdef TSX_SIMULATED
+#include <tsxlock/sim.h>
+#define platform_compute tsx_sim_compute
+#else
+static inline __attribute__((always_inline)) void platform_compute(uint64_t increments)
+{
+    for (uint64_t done = 0; done < increments; done++)
+        __asm__ volatile("" : "+r"(done));
+}
+#endif
+
+#endif

@@ -1,0 +1,89 @@
+#include "harness/platform.h"
+
+#include <sys/mman.h>
+#include <tsxlock/tsxlock.h>
+#include <unistd.h>
+
+#ifdef __x86_64__
+#include <emmintrin.h>
+#endif
+#ifdef TSX_HAVE_NUMA
+#include <numa.h>
+#endif
+
+#include "describe/system.h"
+
+#define HUGE_PAGE ((size_t)2 << 20)
+
+const struct effort platform_effort = {
+    .lines_per_point = 4 << 20,
+    .batch = 1024,
+    .run_ns = 10000000,
+};
+
+void platform_usable_cpus(cpu_set_t *usable)
+{
+    if (sched_getaffinity(0, sizeof *usable, usable) != 0)
+        CPU_ZERO(usable);
+}
+
+void platform_siblings(int cpu, cpu_set_t *siblings)
+{
+    tsx_system_siblings("", cpu, siblings);
+}
+
+static size_t whole_huge_pages(size_t bytes)
+{
+    return (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+}
+
+static void place_near(char *memory, size_t bytes, int cpu)
+{
+#ifdef TSX_HAVE_NUMA
+    int node = numa_available() < 0 ? -1 : numa_node_of_cpu(cpu);
+    if (node >= 0 && numa_bitmask_isbitset(numa_all_nodes_ptr, (unsigned)node))
+        numa_tonode_memory(memory, bytes, node);
+#else
+    (void)memory, (void)bytes, (void)cpu;
+#endif
+}
+
+/* Huge pages, where the system grants them, spread the lines evenly over the sets of the outer
+ * caches, which go by physical address, and keep TLB misses out of the figures. */
+char *platform_allocate(size_t bytes, int cpu)
+{
+    bytes = whole_huge_pages(bytes);
+    char *mapping =
+        mmap(NULL, bytes + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapping == MAP_FAILED)
+        return NULL;
+    char *memory = (char *)whole_huge_pages((uintptr_t)mapping);
+    if (memory > mapping)
+        munmap(mapping, (size_t)(memory - mapping));
+    munmap(memory + bytes, HUGE_PAGE - (size_t)(memory - mapping));
+    madvise(memory, bytes, MADV_HUGEPAGE);
+    place_near(memory, bytes, cpu);
+
+    /* Written, not read: reading would map every page to the one shared page of zeroes. */
+    size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    for (size_t offset = 0; offset < bytes; offset += page)
+        ((volatile char *)memory)[offset] = 0;
+    return memory;
+}
+
+void platform_free(char *memory, size_t bytes)
+{
+    munmap(memory, whole_huge_pages(bytes));
+}
+
+/* Only transactional benchmarks flush, and they run only on x86-64. */
+void platform_flush(char *memory, size_t bytes)
+{
+#ifdef __x86_64__
+    for (size_t offset = 0; offset < bytes; offset += TSX_CACHE_LINE)
+        _mm_clflush(memory + offset);
+    _mm_mfence();
+#else
+    (void)memory, (void)bytes;
+#endif
+}

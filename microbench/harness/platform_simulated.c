@@ -1,0 +1,51 @@
+#include "harness/platform.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <tsxlock/sim.h>
+
+enum {
+    PAGE = 4096
+};
+
+/* Each simulated access costs the host some 50 ns, and there is no noise to average away. */
+const struct effort platform_effort = {
+    .lines_per_point = 1 << 18,
+    .batch = 64,
+    .run_ns = 50000,
+};
+
+void platform_usable_cpus(cpu_set_t *usable)
+{
+    CPU_ZERO(usable);
+    for (size_t cpu = 0; cpu < tsx_sim_report()->config->cpus; cpu++)
+        CPU_SET(cpu, usable);
+}
+
+void platform_siblings(int cpu, cpu_set_t *siblings)
+{
+    CPU_ZERO(siblings);
+    CPU_SET((size_t)cpu, siblings);
+    if (tsx_sim_report()->config->smt)
+        CPU_SET((size_t)cpu ^ 1, siblings);
+}
+
+char *platform_allocate(size_t bytes, int cpu)
+{
+    (void)cpu;
+    bytes = (bytes + PAGE - 1) / PAGE * PAGE;
+    char *memory = aligned_alloc(PAGE, bytes);
+    return memory == NULL ? NULL : memset(memory, 0, bytes);
+}
+
+void platform_free(char *memory, size_t bytes)
+{
+    (void)bytes;
+    free(memory);
+}
+
+void platform_flush(char *memory, size_t bytes)
+{
+    for (size_t offset = 0; offset < bytes; offset += TSX_SIM_LINE)
+        tsx_sim_clflush(memory + offset);
+}

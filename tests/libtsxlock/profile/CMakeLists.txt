@@ -1,0 +1,32 @@
+# One program, linked in each way that a user might.
+function(add_subject flavour)
+  add_executable(subject-${flavour} subject.c)
+  target_compile_options(subject-${flavour} PRIVATE -g)
+  target_link_options(subject-${flavour} PRIVATE LINKER:--as-needed,--gc-sections)
+  target_link_libraries(subject-${flavour} PRIVATE ${ARGN})
+  set_target_properties(subject-${flavour} PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+  add_dependencies(test-profile subject-${flavour})
+endfunction()
+
+tsx_add_test(profile SOURCES describe_test.c profile_test.c
+  LIBRARIES tsx-describe tsxlock::profile test-helpers)
+target_compile_definitions(test-profile PRIVATE
+  SUBJECT_FOLDER="${CMAKE_CURRENT_BINARY_DIR}"
+  SUBJECT_SOURCE="${CMAKE_CURRENT_SOURCE_DIR}/subject.c"
+  COMPILER="${CMAKE_C_COMPILER}" HEADERS="${PROJECT_SOURCE_DIR}/libtsxlock/include"
+  LIBRARIES="${CMAKE_LIBRARY_OUTPUT_DIRECTORY}" PRIVATE_LIBRARIES="${TSXLOCK_PROFILE_PRIVATE_LIBS}"
+  SANITIZED=$<BOOL:${TSX_SANITIZE}>
+  HAVE_LIBDW=$<AND:$<BOOL:${TSX_WITH_LIBDW}>,$<BOOL:${LIBDW_FOUND}>>)
+
+add_subject(shared tsxlock::profile)
+add_subject(static tsxlock::profile-static)
+add_subject(mixed tsxlock::static tsxlock::profile)
+if(TSX_HAVE_SIM)
+  add_subject(simulated tsxlock::profile tsxlock::sim)
+endif()
+
+if(TSX_WITH_PAPI AND PAPI_FOUND AND TSX_SDE_LIBRARY)
+  tsx_add_test(papi SOURCES papi_test.c PROGRAMS tsx-info
+    LIBRARIES tsx-counters tsxlock::profile PkgConfig::PAPI "${TSX_SDE_LIBRARY}" test-helpers)
+endif()

@@ -46,6 +46,10 @@ bool htm_enter(const struct htm_options *options, char *const argv[]);
  * reporting the machine's deadlock, livelock or fault. */
 bool htm_run(const struct htm_options *options, void (*function)(void *), void *argument);
 
+/* From a thread of the machine, calls a function off it: progress and output then leave the
+ * interleaving alone. Anywhere else it is a plain call. */
+void htm_native(void (*function)(void *), void *argument);
+
 /* The `simulated` key of a result: the last machine's cycles, seconds, counts and conflicts. JSON
  * null if no machine ran. */
 json_t *htm_json(void);

@@ -4,8 +4,9 @@ set(wrappers calls.c keys.c locks.c memory.c process.c strings.c threads.c time.
 list(TRANSFORM wrappers PREPEND libc/)
 
 add_library(tsxsim STATIC
-  atomics.c cache.c config.c heap.c hle.c hooks.c host.c instructions.c ledger.c locate.c main.c
-  print.c run.c schedule.c thread.c transaction.c watch.c ${wrappers})
+  atomics.c cache.c config.c heap.c hle.c hooks.c host.c hotspots.c
+  instructions.c ledger.c locals.c locate.c main.c print.c run.c
+  schedule.c thread.c transaction.c watch.c ${wrappers})
 tsx_strict(tsxsim)
 set_target_properties(tsxsim PROPERTIES TSX_SIM_FLAVOUR tsxsim EXPORT_NAME sim-machine)
 target_include_directories(tsxsim PUBLIC
@@ -53,7 +54,7 @@ target_compile_options(tsxsim PRIVATE ${plain_code} -O2 -fno-builtin -fno-stack-
   "SHELL:-include '${CMAKE_CURRENT_BINARY_DIR}/real_names.h'")
 target_compile_definitions(tsxsim INTERFACE TSX_SIMULATED)
 target_compile_options(tsxsim INTERFACE ${plain_code}
-  -fsanitize=thread --param=tsan-instrument-func-entry-exit=0 -fno-builtin
+  -fsanitize=thread --param=tsan-instrument-func-entry-exit=0 -fno-builtin -mno-tls-direct-seg-refs
   "SHELL:-include tsxlock/sim_instructions.h"
   $<$<COMPILE_LANG_AND_ID:C,GNU>:-Wno-tsan>)
 
@@ -74,3 +75,9 @@ target_link_options(tsxlock-sim-program INTERFACE "LINKER:--wrap=main,--undefine
   "SHELL:-Wl,--whole-archive '$<TARGET_FILE:tsxlock-sim>' -Wl,--no-whole-archive")
 set_target_properties(tsxlock-sim-program PROPERTIES EXPORT_NAME sim)
 add_library(tsxlock::sim ALIAS tsxlock-sim-program)
+
+if(TSX_TOP_LEVEL)
+  add_executable(tsx-sim-speed speed.c)
+  target_link_libraries(tsx-sim-speed PRIVATE tsxlock::sim-core)
+  tsx_strict(tsx-sim-speed)
+endif()

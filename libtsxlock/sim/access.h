@@ -29,8 +29,6 @@ INLINE void tsim_use(struct thread *self, struct way *way, const void *address, 
     uint64_t bytes = tsim_bytes(address, size);
     way->used = ++tsim.stamp;
     self->activity.accesses++;
-    self->site = access.site;
-    self->address = address;
 
     uint64_t losers = (line->writers | (access.write ? line->readers : 0)) & ~self->cpu_bit;
     if (!LIKELY(losers == 0))

@@ -61,8 +61,7 @@ static uint64_t elide(struct thread *self, const struct instruction *instruction
 INLINE uint64_t modify(struct thread *self, const struct instruction *instruction, bool locked)
 {
     self->clock += locked ? tsim.config.costs.atomic : 0;
-    tsim_approach(self, instruction->address, true);
-    tsim_touch(self, instruction->address, instruction->size, tsim_write(instruction->site));
+    tsim_reach(self, instruction->address, instruction->size, tsim_write(instruction->site));
     uint64_t old = get(instruction->address, instruction->size);
     uint64_t new = apply(instruction, old);
     __builtin_memcpy(instruction->address, &new, instruction->size);
@@ -147,6 +146,7 @@ INLINE void load(const void *address, size_t size, const void *site)
     if (self == NULL)
         return;
     self->after_write = false;
+    self->address = address;
     if (!tsim_try_hit(self, address, size, tsim_read(site)))
         tsim_access(self, address, size, tsim_read(site));
 }

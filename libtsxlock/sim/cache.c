@@ -186,7 +186,8 @@ static uint64_t miss_cycles(struct thread *self, uintptr_t tag, bool write)
     return (elsewhere ? costs->l3 : costs->memory) + tsim_random(JITTER);
 }
 
-void tsim_approach(struct thread *self, const void *address, bool write)
+/* Takes the time of an access, during which others may run. */
+static void approach(struct thread *self, const void *address, bool write)
 {
     uintptr_t tag = (uintptr_t)address / LINE;
     uint64_t cycles = tsim_hit(self, tag, write) != NULL ? 0 : miss_cycles(self, tag, write);
@@ -209,7 +210,7 @@ static struct way *fetch(struct core *core, uintptr_t tag)
     return core->hints[tag % HINTS] = way;
 }
 
-void tsim_touch(struct thread *self, const void *address, size_t size, tsx_sim_access_t access)
+static void touch(struct thread *self, const void *address, size_t size, tsx_sim_access_t access)
 {
     struct way *way = fetch(self->core, (uintptr_t)address / LINE);
     struct line *line = way->line;
@@ -237,21 +238,27 @@ void tsim_touch_range(struct thread *self, const void *address, size_t size,
         uint64_t cycles =
             tsim_hit(self, tag, access.write) != NULL ? 0 : miss_cycles(self, tag, access.write);
         self->clock += tsim_max(cycles / overlap, tsim.config.costs.hit);
-        tsim_touch(self, next, part, access);
+        touch(self, next, part, access);
         next += part;
         size -= part;
     }
-    if (access.write)
-        tsim_note_change(self, address);
+}
+
+void tsim_reach(struct thread *self, const void *address, size_t size, tsx_sim_access_t access)
+{
+    size_t first = within_line(address, size);
+    self->site = access.site;
+    self->address = address;
+    self->after_write = false;
+    approach(self, address, access.write);
+    touch(self, address, first, access);
+    if (first < size)
+        tsim_touch_range(self, (const char *)address + first, size - first, access);
 }
 
 void tsim_access(struct thread *self, const void *address, size_t size, tsx_sim_access_t access)
 {
-    size_t first = within_line(address, size);
-    tsim_approach(self, address, access.write);
-    tsim_touch(self, address, first, access);
-    if (first < size)
-        tsim_touch_range(self, (const char *)address + first, size - first, access);
+    tsim_reach(self, address, size, access);
     if (access.write)
         tsim_note_change(self, address);
 }

@@ -144,6 +144,7 @@ void tsim_heap_free(struct thread *self, void *block, const void *site)
     tsim_touch_range(self, header, sizeof *header, tsim_write(site));
     if (header->mark != IN_USE) {
         char place[256];
+        self->site = site;
         tsim_stop(TSX_SIM_FAULT, "thread %u: %s of %p, at %s", self->id,
                   header->mark == FREED ? "double free" : "invalid free", block,
                   tsx_sim_locate(site, place, sizeof place));

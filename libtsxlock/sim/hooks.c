@@ -11,7 +11,8 @@
 static void access_slowly(struct thread *self, const void *address, size_t size,
                           tsx_sim_access_t access)
 {
-    if (size == 0)
+    /* Every fiber has errno at one address, but a value of its own. */
+    if (size == 0 || address == tsim.error_number)
         return;
     if (self->after_write && !access.write)
         tsim_touch_range(self, address, size, access);

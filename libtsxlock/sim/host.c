@@ -1,21 +1,12 @@
 /* What the machine takes from the host: address space, fibers and fault signals. */
-#include <asm/prctl.h>
 #include <errno.h>
-#include <link.h>
-#include <semaphore.h>
-#include <sys/auxv.h>
+#include <execinfo.h>
 #include <sys/mman.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 #include "machine.h"
 
-#define HWCAP2_FSGSBASE (1UL << 1)
-
 /* Asked for, so that a program which orders or hashes pointers also repeats. */
 #define PREFERRED_ADDRESS ((void *)0x200000000000)
-
-_Thread_local struct thread *tsim_self;
 
 static const int fault_signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE};
 #define FAULT_SIGNALS (sizeof fault_signals / sizeof *fault_signals)
@@ -23,7 +14,7 @@ static const int fault_signals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE};
 static struct {
     void *context;
     void *thread_pointer;
-    bool can_write_fs;
+    int error_number;
     stack_t signal_stack;
     struct sigaction actions[FAULT_SIGNALS];
 } host;
@@ -59,103 +50,43 @@ void *tsim_context(unsigned char *stack_top, void (*entry)(void))
     return memset(top - 2 - SAVED_REGISTERS, 0, SAVED_REGISTERS * sizeof *top);
 }
 
-/* Leaves errno alone. */
-static void raw_system_call(long number, long first, const void *second)
-{
-    __asm__ volatile("syscall" : "+a"(number) : "D"(first), "S"(second) : "rcx", "r11", "memory");
-}
-
-static void *thread_pointer(void)
-{
-    void *pointer;
-    __asm__ volatile("mov %%fs:0, %0" : "=r"(pointer));
-    return pointer;
-}
-
 void tsim_switch(struct thread *from, struct thread *to)
 {
     if (from != NULL && from->transaction.elided_count > 0)
         tsim_hle_show(from, false);
     if (to != NULL && to->transaction.elided_count > 0)
         tsim_hle_show(to, true);
-    tsim.current = to;
-
-    const void *pointer = to != NULL ? to->thread_pointer : host.thread_pointer;
-    if (LIKELY(host.can_write_fs))
-        __asm__ volatile("wrfsbase %0" : : "r"(pointer) : "memory");
-    else
-        raw_system_call(SYS_arch_prctl, ARCH_SET_FS, pointer);
+    *(from != NULL ? &from->error_number : &host.error_number) = *tsim.error_number;
+    *tsim.error_number = to != NULL ? to->error_number : host.error_number;
+    tsim_set_thread_pointer(to != NULL ? to->thread_pointer : host.thread_pointer);
+    tsim.current = tsim_self = to;
     tsim_jump(from != NULL ? &from->context : &host.context,
               to != NULL ? to->context : host.context);
 }
 
-/* Only libc can lay out thread-local storage, so each fiber borrows that of a real thread which
- * sleeps for ever. errno, pthread_self() and thread-specific data then need no help. */
-struct loan {
-    sem_t made;
-    void *thread_pointer;
-};
+static struct {
+    void *context;
+    void **frames;
+    int count;
+} trace;
 
-static void *lend_storage(void *argument)
+static __attribute__((force_align_arg_pointer)) void take_trace(void)
 {
-    struct loan *loan = argument;
-    loan->thread_pointer = thread_pointer();
-    sem_post(&loan->made);
-    for (;;)
-        raw_system_call(SYS_pause, 0, NULL);
-    return NULL;
+    void *discarded;
+    trace.count = backtrace(trace.frames, trace.count);
+    tsim_jump(&discarded, trace.context);
 }
 
-int tsim_host_prepare(struct thread *thread)
+/* Resumes a stopped thread as if it had called take_trace(). It can never run again. */
+size_t tsim_backtrace(struct thread *thread, void **frames, size_t capacity)
 {
-    if (thread->thread_pointer != NULL)
-        return 0;
-    if (mprotect(thread->region, GUARD_SIZE, PROT_NONE) != 0)
-        return errno;
-
-    static struct loan loan;
-    pthread_attr_t attributes;
-    sigset_t all;
-    sigset_t before;
-    sem_init(&loan.made, 0, 0);
-    pthread_attr_init(&attributes);
-    pthread_attr_setstack(&attributes, tsim_stack_top(thread),
-                          REGION_SIZE - GUARD_SIZE - STACK_SIZE);
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    struct thread *self = tsim_self;
-    tsim_self = NULL;
-    int error = pthread_create(&thread->handle, &attributes, lend_storage, &loan);
-    tsim_self = self;
-    while (error == 0 && sem_wait(&loan.made) != 0)
-        continue;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    pthread_attr_destroy(&attributes);
-    if (error == 0)
-        thread->thread_pointer = loan.thread_pointer;
-    return error;
-}
-
-/* The program comes first, and only its variables are reset: libc's are still in use. */
-static int reset_program_locals(struct dl_phdr_info *program, size_t size, void *unused)
-{
-    (void)size;
-    (void)unused;
-    for (size_t i = 0; i < program->dlpi_phnum; i++) {
-        const ElfW(Phdr) *segment = &program->dlpi_phdr[i];
-        if (segment->p_type != PT_TLS)
-            continue;
-        memset(program->dlpi_tls_data, 0, segment->p_memsz);
-        memcpy(program->dlpi_tls_data, (const void *)(program->dlpi_addr + segment->p_vaddr),
-               segment->p_filesz);
-    }
-    return 1;
-}
-
-void tsim_host_reset_locals(void)
-{
-    dl_iterate_phdr(reset_program_locals, NULL);
-    errno = 0;
+    uintptr_t *registers = (uintptr_t *)thread->context - 1;
+    memmove(registers, thread->context, SAVED_REGISTERS * sizeof *registers);
+    registers[SAVED_REGISTERS] = (uintptr_t)take_trace;
+    trace.frames = frames;
+    trace.count = (int)capacity;
+    tsim_jump(&trace.context, registers);
+    return (size_t)trace.count;
 }
 
 static void on_fault(int number, siginfo_t *details, void *context)
@@ -173,6 +104,7 @@ static void on_fault(int number, siginfo_t *details, void *context)
 
     const char *instruction = (const char *)((ucontext_t *)context)->uc_mcontext.gregs[REG_RIP];
     char place[256];
+    self->site = instruction;
     bool overflow = (uintptr_t)details->si_addr - (uintptr_t)self->region < GUARD_SIZE;
     tsim_stop(TSX_SIM_FAULT, "thread %u: %s at address %p, in %s", self->id,
               overflow ? "stack overflow" : strsignal(number), details->si_addr,
@@ -197,8 +129,8 @@ int tsim_host_enter(void)
     int error = tsim.regions == NULL ? reserve_address_space() : 0;
     if (error != 0)
         return error;
-    host.thread_pointer = thread_pointer();
-    host.can_write_fs = getauxval(AT_HWCAP2) & HWCAP2_FSGSBASE;
+    host.thread_pointer = tsim_host_thread_pointer();
+    tsim.error_number = &errno;
 
     /* Large, for reading debug information. The handler never returns, hence SA_NODEFER. */
     static unsigned char stack[1 << 20];

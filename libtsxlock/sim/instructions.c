@@ -48,6 +48,7 @@ void tsx_sim_xend(void)
     } else if (self->transaction.depth == 0 || self->transaction.hle) {
         char place[256];
         abort_transaction(self);
+        self->site = CALLER;
         tsim_stop(TSX_SIM_FAULT, "thread %u: XEND outside a transaction, at %s", self->id,
                   tsx_sim_locate(CALLER, place, sizeof place));
     } else if (self->transaction.depth > 1) {
@@ -78,6 +79,7 @@ void tsx_sim_pause(void)
     }
     abort_transaction(self);
     self->activity.waits++;
+    self->site = CALLER;
     self->clock += tsim.config.costs.pause;
     if (self->clock >= self->limit)
         tsim_sync(self);
@@ -118,5 +120,16 @@ void tsx_sim_abort_always(bool always)
 void **tsx_sim_thread_slot(void)
 {
     static _Thread_local void *slot;
+    /* The address of a variable is taken through the thread pointer, so it is the fiber's. */
     return &slot;
+}
+
+void tsx_sim_natively(void (*function)(void *), void *argument)
+{
+    struct thread *self = tsim_self;
+    if (self != NULL)
+        abort_transaction(self);
+    tsim_self = NULL;
+    function(argument);
+    tsim_self = self;
 }

@@ -7,6 +7,7 @@
 #ifndef TSXSIM_MACHINE_H
 #define TSXSIM_MACHINE_H
 
+#include <limits.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -19,10 +20,11 @@
 #define PAGE 4096
 #define MAX_ELIDED 8
 
-/* Each thread has a region: a guard, its stack, then its thread-local variables. */
+/* Each thread has a region: a guard, its stack, its thread-local variables and a struct own. */
 #define REGION_SIZE ((size_t)16 << 20)
 #define GUARD_SIZE ((size_t)1 << 20)
 #define STACK_SIZE ((size_t)8 << 20)
+#define LOCALS_SIZE ((size_t)6 << 20)
 #define REGIONS_SIZE (TSX_SIM_MAX_THREADS * REGION_SIZE)
 #define HEAP_SIZE ((size_t)1 << 40)
 
@@ -121,6 +123,7 @@ struct transaction {
     struct elided elided[MAX_ELIDED];
     uint32_t elided_count;
 
+    int error_number;
     unsigned char *checkpoint; /* the stack pointer, with the registers pushed */
     VECTOR(unsigned char) stack;
     VECTOR(bool) foreign; /* for each byte of `stack`, whether another thread has written it */
@@ -162,12 +165,14 @@ struct thread {
     bool after_write; /* its last hook announced a plain store */
     int prefix;
     unsigned char *region;
-    const void *site; /* of its last access */
+    const void *site; /* of the access or PAUSE in which it last let others run */
     const void *address;
 
     enum thread_state state;
     unsigned id;
     void *context;
+    void *thread_pointer;
+    int error_number;
     struct thread *next; /* in the timeline */
     uint64_t due;
     uint64_t ticket; /* orders the queued, and the blocked */
@@ -189,8 +194,14 @@ struct thread {
 
     /* The rest outlives a run. */
     struct transaction transaction;
-    pthread_t handle;
-    void *thread_pointer;
+    bool guarded;
+};
+
+/* What libc would keep above the thread pointer, which also serves as the pthread_t. A call that
+ * is not wrapped and looks there finds the zeroes of a thread that does not exist. */
+struct own {
+    unsigned char descriptor[PAGE];
+    void *values[PTHREAD_KEYS_MAX];
 };
 
 struct machine {
@@ -201,6 +212,7 @@ struct machine {
     uint64_t changes; /* stores that another thread could see */
     unsigned char *regions;
     unsigned char *heap;
+    int *error_number; /* the host thread's errno */
     struct thread *current;
     struct thread *timeline; /* who else can run or has a deadline, earliest first */
     unsigned thread_count;   /* the slots that this run has used */
@@ -257,6 +269,27 @@ static inline bool tsim_is_private(const struct thread *thread, const void *addr
     return (uintptr_t)address - (uintptr_t)thread->region < REGION_SIZE;
 }
 
+static inline struct own *tsim_own(const struct thread *thread)
+{
+    return thread->thread_pointer;
+}
+
+/* glibc keeps the thread pointer twice, and locals.c changes only the first. */
+static inline void *tsim_host_thread_pointer(void)
+{
+    void *pointer;
+    __asm__("mov %%fs:16, %0" : "=r"(pointer));
+    return pointer;
+}
+
+static inline void tsim_set_thread_pointer(const void *pointer)
+{
+    __asm__ volatile("mov %0, %%fs:0" : : "r"(pointer) : "memory");
+}
+
+/* locals.c */
+void tsim_make_locals(struct thread *thread);
+
 /* run.c */
 const tsx_sim_report_t *tsim_run(const tsx_sim_config_t *config, void (*function)(void *),
                                  void *argument, bool keep_state);
@@ -269,10 +302,9 @@ void *tsim_grow(void *items, size_t *capacity, size_t needed, size_t size);
 /* host.c: fibers */
 int tsim_host_enter(void);
 void tsim_host_leave(void);
-int tsim_host_prepare(struct thread *thread);
-void tsim_host_reset_locals(void);
 void *tsim_context(unsigned char *stack_top, void (*entry)(void));
 void tsim_jump(void **save, void *context);
+size_t tsim_backtrace(struct thread *thread, void **frames, size_t capacity);
 /* Between threads, where NULL is the host. */
 void tsim_switch(struct thread *from, struct thread *to);
 /* Calls tsim_save_stack() and returns false; returns true when the saved context is resumed. */
@@ -284,8 +316,7 @@ _Noreturn void tsim_thread_end(struct thread *self, void *result);
 
 /* libc/keys.c */
 void tsim_keys_reset(void);
-void tsim_keys_clear(void);
-void tsim_keys_finish(void);
+void tsim_keys_finish(const struct thread *self);
 
 /* schedule.c */
 void tsim_ready(struct thread *thread, uint64_t when);
@@ -309,15 +340,13 @@ void tsim_describe_threads(FILE *out);
 /* cache.c */
 void tsim_cache_reset(void);
 struct core *tsim_core_of(unsigned cpu);
-/* Takes the time of an access, during which others may run. */
-void tsim_approach(struct thread *self, const void *address, bool write);
-/* Makes an access take effect, with no other thread running in between. tsim_touch() follows
- * tsim_approach() and stays within its line; tsim_touch_range() charges for each line itself. */
-void tsim_touch(struct thread *self, const void *address, size_t size, tsx_sim_access_t access);
+/* Takes the time of an access, during which others may run, then makes it take effect. */
+void tsim_access(struct thread *self, const void *address, size_t size, tsx_sim_access_t access);
+/* The same for a store that may change nothing, and so is no sign of progress. */
+void tsim_reach(struct thread *self, const void *address, size_t size, tsx_sim_access_t access);
+/* As tsim_reach(), but no other thread runs. */
 void tsim_touch_range(struct thread *self, const void *address, size_t size,
                       tsx_sim_access_t access);
-/* Both steps, for a store that changes something or for a load. */
-void tsim_access(struct thread *self, const void *address, size_t size, tsx_sim_access_t access);
 void tsim_set_present(const void *address, size_t size, bool present);
 
 static inline tsx_sim_access_t tsim_read(const void *site)

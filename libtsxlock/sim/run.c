@@ -125,7 +125,7 @@ static void *first_thread(void *unused)
     workload.function(workload.argument);
     if (tsim_self->transaction.depth > 0)
         tsim_system_call(tsim_self);
-    tsim_keys_finish();
+    tsim_keys_finish(tsim_self);
     tsim_stop(TSX_SIM_DONE, "the first thread returned");
 }
 
@@ -145,7 +145,7 @@ static void run(void)
     static _Alignas(16) unsigned char stack[1 << 16];
     static struct thread loader;
     loader.context = tsim_context(stack + sizeof stack, boot);
-    loader.thread_pointer = __builtin_thread_pointer();
+    loader.thread_pointer = tsim_host_thread_pointer();
     tsim_switch(NULL, &loader);
     tsim_host_leave();
 

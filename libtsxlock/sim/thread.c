@@ -1,13 +1,12 @@
 /* A thread's start and end. */
 #include <errno.h>
+#include <sys/mman.h>
 
 #include "machine.h"
 
 static void begin_thread(void)
 {
-    tsim_host_reset_locals();
-    struct thread *self = tsim_self = tsim.current;
-    tsim_keys_clear();
+    struct thread *self = tsim_self;
     tsim_sync(self);
     tsim_thread_end(self, self->function(self->value));
 }
@@ -29,9 +28,10 @@ struct thread *tsim_spawn(void *(*function)(void *), void *argument, uint64_t af
     memset(thread, 0, offsetof(struct thread, transaction));
     thread->id = id;
     thread->region = tsim.regions + id * REGION_SIZE;
-    errno = tsim_host_prepare(thread);
-    if (errno != 0)
+    if (!thread->guarded && mprotect(thread->region, GUARD_SIZE, PROT_NONE) != 0)
         return NULL;
+    thread->guarded = true;
+    tsim_make_locals(thread);
 
     if (id == tsim.thread_count)
         tsim.thread_count++;
@@ -48,7 +48,7 @@ struct thread *tsim_spawn(void *(*function)(void *), void *argument, uint64_t af
 void tsim_thread_end(struct thread *self, void *result)
 {
     tsim_system_call(self);
-    tsim_keys_finish();
+    tsim_keys_finish(self);
     self->value = result;
     tsim.changes++;
     tsim_wake(self, self, 1);

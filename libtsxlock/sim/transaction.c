@@ -20,6 +20,7 @@ void tsim_save_stack(struct thread *self, unsigned char *pointer)
     transaction->stack.count = size;
     transaction->foreign.count = 0;
     transaction->checkpoint = pointer;
+    transaction->error_number = *tsim.error_number;
 }
 
 /* A thread may share its local variables: what another stores there outlasts the owner's abort. */
@@ -212,6 +213,7 @@ static void roll_back(struct thread *victim)
             transaction->stack.items[i] = transaction->checkpoint[i];
     memcpy(transaction->checkpoint, transaction->stack.items, transaction->stack.count);
     victim->context = transaction->checkpoint;
+    victim->error_number = transaction->error_number;
     victim->after_write = false;
     victim->prefix = 0;
     forget(victim);
@@ -221,6 +223,7 @@ static void roll_back_current(void)
 {
     void *discarded;
     roll_back(tsim.current);
+    *tsim.error_number = tsim.current->error_number;
     tsim_jump(&discarded, tsim.current->context);
 }
 

@@ -4,6 +4,7 @@
 #include "machine.h"
 
 #define PERIOD 1000000 /* cycles */
+#define CALLERS 6
 #define WAIT_WEIGHT 50 /* accesses that a pause, yield, sleep or abort counts as */
 
 static uint64_t changes_seen;
@@ -60,33 +61,51 @@ static void describe_wait(FILE *out, const struct wait *wait)
     if (wait->channel != NULL)
         fprintf(out, " %s", tsx_sim_name(wait->channel, name, sizeof name));
     if (wait->holder != NULL)
-        fprintf(out, ", held by thread %u,", wait->holder->id);
+        fprintf(out, ", held by thread %u", wait->holder->id);
+}
+
+/* The frames before `site` are the machine's own, and so is the last. */
+static void describe_calls(FILE *out, struct thread *thread, const void *site)
+{
+    void *frames[64];
+    char place[TSX_SIM_PLACE_SIZE];
+    size_t count = tsim_backtrace(thread, frames, sizeof frames / sizeof *frames);
+    while (count > 0 && frames[count - 1] == NULL)
+        count--;
+    size_t first = 0;
+    while (first < count && frames[first] != site)
+        first++;
+    fprintf(out, "    at %s\n", tsx_sim_locate(site, place, sizeof place));
+    size_t own = thread->id == 0 ? 2 : 1;
+    for (size_t i = first + 1; i + own < count && i <= first + CALLERS; i++)
+        fprintf(out, "    from %s\n", tsx_sim_locate(frames[i], place, sizeof place));
+}
+
+static void describe_running(FILE *out, const struct thread *thread)
+{
+    char name[TSX_SIM_PLACE_SIZE];
+    fputs(thread->state == THREAD_QUEUED ? "waits for a CPU" : "runs", out);
+    if (thread->transaction.depth > 0)
+        fputs(" in a transaction", out);
+    if (thread->address != NULL && tsim.report.outcome == TSX_SIM_LIVELOCK)
+        fprintf(out, ", and keeps looking at %s", tsx_sim_name(thread->address, name, sizeof name));
 }
 
 void tsim_describe_threads(FILE *out)
 {
     for (unsigned i = 0; i < tsim.thread_count; i++) {
-        const struct thread *thread = &tsim.threads[i];
-        const void *site = thread->site;
-        char text[256];
+        struct thread *thread = &tsim.threads[i];
         if (thread->state == THREAD_UNUSED || thread->state == THREAD_ENDED)
             continue;
+        bool blocked = thread->state == THREAD_BLOCKED;
         fprintf(out, "  thread %u ", thread->id);
-        if (thread->state == THREAD_BLOCKED) {
+        if (blocked)
             describe_wait(out, &thread->wait);
-            site = thread->wait.site;
-        } else {
-            fputs(thread->state == THREAD_QUEUED ? "waits for a CPU" : "runs", out);
-            if (thread->transaction.depth > 0)
-                fputs(" in a transaction", out);
-            if (site != NULL)
-                fprintf(out, ", and last touched %s",
-                        tsx_sim_name(thread->address, text, sizeof text));
-        }
-        if (site != NULL)
-            fprintf(out, " at %s", tsx_sim_locate(site, text, sizeof text));
-        if (thread->account->label[0] != '\0')
-            fprintf(out, "; its last elided lock was '%s'", thread->account->label);
+        else
+            describe_running(out, thread);
         fputc('\n', out);
+        const void *site = blocked ? thread->wait.site : thread->site;
+        if (site != NULL)
+            describe_calls(out, thread, site);
     }
 }

@@ -174,7 +174,22 @@ const tsx_sim_report_t *tsx_sim_report(void);
 const tsx_sim_account_t *tsx_sim_account(size_t index);
 const tsx_sim_conflict_t *tsx_sim_conflict(size_t index);
 
-/* Writes the counts and the `limit` worst pairs of source lines, for a person to read. */
+#define TSX_SIM_PLACE_SIZE 160
+
+/* The conflicts of one kind between two source lines, on whichever cache lines. */
+typedef struct tsx_sim_hotspot {
+    const tsx_sim_conflict_t *worst;
+    char victim[TSX_SIM_PLACE_SIZE]; /* as tsx_sim_locate() writes it */
+    char requester[TSX_SIM_PLACE_SIZE];
+    uint64_t count;
+    bool many_lines;
+} tsx_sim_hotspot_t;
+
+/* Visits up to `limit` of them, worst first. Returns 0 or ENOMEM. */
+int tsx_sim_each_hotspot(size_t limit, void (*visit)(const tsx_sim_hotspot_t *, void *context),
+                         void *context);
+
+/* Writes the counts and the `limit` worst hotspots, for a person to read. */
 void tsx_sim_print(FILE *out, size_t limit);
 
 /* Writes "FILE:LINE (FUNCTION)", or without debug information "PROGRAM+OFFSET". Returns `text`. */
@@ -190,6 +205,10 @@ void tsx_sim_label(const char *label);
 
 /* Only memory accesses and the calls here take time: this charges for other work. */
 void tsx_sim_compute(uint64_t cycles);
+
+/* Calls a function off the machine: it takes no simulated time, sees the host's clocks, and no
+ * other thread runs meanwhile. Aborts a transaction. Outside a machine it is a plain call. */
+void tsx_sim_natively(void (*function)(void *), void *argument);
 
 /* Empties every cache of the machine. */
 void tsx_sim_flush_all(void);

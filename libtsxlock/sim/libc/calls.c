@@ -8,6 +8,7 @@ void tsim_before_call(const char *refused, const void *site)
     struct thread *self = tsim_self;
     if (self == NULL)
         return;
+    self->site = site;
     tsim_serialize(self, tsim.config.costs.allocation);
     tsim.changes++;
     char place[256];

@@ -1,6 +1,4 @@
-/* Thread-specific data. libc keeps the values, but never sees a simulated thread start or end. */
-#include <limits.h>
-
+/* Thread-specific data. libc gives out the keys, and each simulated thread keeps its values. */
 #include "lock_support.h"
 #include "wrap.h"
 
@@ -8,13 +6,7 @@ static struct {
     void (*destructor)(void *);
     bool transient; /* the only record of it is in memory that the next run clears */
 } keys[PTHREAD_KEYS_MAX];
-static pthread_key_t key_limit; /* above every key that has been made or set */
-
-static void note(pthread_key_t key)
-{
-    if (key >= key_limit && key < PTHREAD_KEYS_MAX)
-        key_limit = key + 1;
-}
+static pthread_key_t key_limit; /* above every key that has been made */
 
 WRAP(pthread_key_create, int, pthread_key_t *key, void (*destructor)(void *))
 {
@@ -23,7 +15,10 @@ WRAP(pthread_key_create, int, pthread_key_t *key, void (*destructor)(void *))
     int error = pthread_key_create(key, destructor);
     if (error != 0)
         return error;
-    note(*key);
+    if (*key >= key_limit)
+        key_limit = *key + 1;
+    for (unsigned i = 0; i < tsim.thread_count; i++)
+        tsim_own(&tsim.threads[i])->values[*key] = NULL;
     keys[*key].destructor = destructor;
     keys[*key].transient = tsim_heap_owns(key) ||
                            (uintptr_t)key - (uintptr_t)tsx_sim_process_state() < TSX_SIM_STATE_SIZE;
@@ -47,9 +42,18 @@ WRAP(pthread_key_delete, int, pthread_key_t key)
 WRAP(pthread_setspecific, int, pthread_key_t key, const void *value)
 {
     SELF_OR_RETURN(pthread_setspecific(key, value));
-    tsim_serialize(self, tsim.config.costs.hit); /* libc's store could not be undone */
-    note(key);
-    return pthread_setspecific(key, value);
+    if (key >= PTHREAD_KEYS_MAX)
+        return EINVAL;
+    void **slot = &tsim_own(self)->values[key];
+    tsim_access(self, slot, sizeof *slot, tsim_write(CALLER));
+    *slot = (void *)(uintptr_t)value;
+    return 0;
+}
+
+WRAP(pthread_getspecific, void *, pthread_key_t key)
+{
+    SELF_OR_RETURN(pthread_getspecific(key));
+    return key < PTHREAD_KEYS_MAX ? tsim_own(self)->values[key] : NULL;
 }
 
 void tsim_keys_reset(void)
@@ -59,20 +63,15 @@ void tsim_keys_reset(void)
             delete_key(key);
 }
 
-void tsim_keys_clear(void)
+void tsim_keys_finish(const struct thread *self)
 {
-    for (pthread_key_t key = 0; key < key_limit; key++)
-        pthread_setspecific(key, NULL);
-}
-
-void tsim_keys_finish(void)
-{
+    void **values = tsim_own(self)->values;
     for (int round = 0; round < PTHREAD_DESTRUCTOR_ITERATIONS; round++)
         for (pthread_key_t key = 0; key < key_limit; key++) {
-            void *value = pthread_getspecific(key);
+            void *value = values[key];
             if (value == NULL || keys[key].destructor == NULL)
                 continue;
-            pthread_setspecific(key, NULL);
+            values[key] = NULL;
             keys[key].destructor(value);
         }
 }

@@ -13,8 +13,7 @@ static const struct timespec at_once;
 void tsim_lock_line(struct thread *self, void *object, size_t size, const void *site)
 {
     self->clock += tsim.config.costs.atomic;
-    self->after_write = false;
-    tsim_access(self, object, size, tsim_write(site));
+    tsim_reach(self, object, size, tsim_write(site));
 }
 
 /* Lets no other thread run, so that no wake is lost between a test and the sleep that follows. */
@@ -37,6 +36,7 @@ int tsim_await(struct thread *self, struct wait wait, const struct timespec *dea
 
 void tsim_notify(struct thread *self, const void *channel, int count)
 {
+    tsim_note_change(self, channel);
     if (!tsim_has_waiter(channel))
         return;
     enter_kernel(self);

@@ -21,8 +21,10 @@ static void note_load(struct thread *self, const void *address, size_t size, con
 
 static void *note_store(struct thread *self, void *address, size_t size, const void *site)
 {
-    if (self != NULL)
+    if (self != NULL) {
         tsim_touch_range(self, address, size, tsim_write(site));
+        tsim_note_change(self, address);
+    }
     return address;
 }
 

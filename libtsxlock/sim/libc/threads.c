@@ -9,10 +9,15 @@
 #define FIRST_THREAD_ID 1000
 #define CREATION_CALLS 20 /* what starting a thread costs, in system calls */
 
+static pthread_t handle_of(const struct thread *thread)
+{
+    return (pthread_t)thread->thread_pointer;
+}
+
 static struct thread *thread_of(pthread_t handle)
 {
     for (unsigned i = 0; i < tsim.thread_count; i++)
-        if (tsim.threads[i].state != THREAD_UNUSED && pthread_equal(tsim.threads[i].handle, handle))
+        if (tsim.threads[i].state != THREAD_UNUSED && handle_of(&tsim.threads[i]) == handle)
             return &tsim.threads[i];
     return NULL;
 }
@@ -59,7 +64,7 @@ WRAP(pthread_create, int, pthread_t *handle, const pthread_attr_t *attributes,
         return errno;
     thread->detached = detach_state == PTHREAD_CREATE_DETACHED;
     thread->signal_mask = self->signal_mask;
-    *handle = thread->handle;
+    *handle = handle_of(thread);
     tsim_ready(thread, self->clock + tsim_random(tsim.config.costs.wake + 1));
     tsim_sync(self);
     return 0;
@@ -124,6 +129,12 @@ WRAP(pthread_exit, void, void *result)
     tsim_thread_end(tsim_self, result);
 }
 
+WRAP(pthread_self, pthread_t, void)
+{
+    SELF_OR_RETURN(pthread_self());
+    return handle_of(self);
+}
+
 WRAP(gettid, pid_t, void)
 {
     SELF_OR_RETURN(gettid());
@@ -134,6 +145,7 @@ WRAP(gettid, pid_t, void)
 WRAP(sched_yield, int, void)
 {
     SELF_OR_RETURN(sched_yield());
+    self->site = CALLER;
     tsim_system_call(self);
     tsim_yield(self);
     return 0;
@@ -176,7 +188,7 @@ static struct thread *thread_numbered(struct thread *self, pid_t id)
     if (id == 0)
         return self;
     unsigned index = id == getpid() ? 0 : (unsigned)(id - FIRST_THREAD_ID);
-    return index < tsim.thread_count ? thread_of(tsim.threads[index].handle) : NULL;
+    return index < tsim.thread_count ? thread_of(handle_of(&tsim.threads[index])) : NULL;
 }
 
 WRAP(pthread_setaffinity_np, int, pthread_t handle, size_t size, const cpu_set_t *set)

@@ -7,7 +7,7 @@
 #include <errno.h>
 #include <time.h>
 
-#include "machine.h"
+#include "access.h"
 
 /* Begins a definition, which must agree with libc's prototype. */
 #define WRAP(name, type, ...)       \

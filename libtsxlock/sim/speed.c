@@ -1,0 +1,111 @@
+/* tsx-sim-speed: how many accesses the machine simulates in a second of the host's processor time,
+ * with seven threads that contend for one lock. */
+#include <pthread.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include <tsxlock/sim.h>
+#include <tsxlock/tsxlock.h>
+
+enum {
+    THREADS = 7,
+    SECTIONS = 20000,
+    SLOTS = 4096,
+    RUNS = 5,
+    SHORT_RUNS = 2000
+};
+
+struct workload {
+    const char *name;
+    tsx_backend_t backend;
+    unsigned slots; /* that the threads choose from, each on a line of its own */
+    int sections;
+};
+
+static struct {
+    TSX_OWN_LINE tsx_lock_t lock;
+    TSX_OWN_LINE struct workload workload;
+    struct {
+        TSX_OWN_LINE long count;
+    } slots[SLOTS];
+} shared;
+
+static void *work(void *argument)
+{
+    uint64_t random = (uintptr_t)argument;
+    for (int i = 0; i < shared.workload.sections; i++) {
+        tsx_lock(&shared.lock);
+        for (int j = 0; j < 4; j++) {
+            random = random * 6364136223846793005 + 1442695040888963407;
+            shared.slots[(random >> 33) % shared.workload.slots].count++;
+        }
+        tsx_unlock(&shared.lock);
+    }
+    return NULL;
+}
+
+static void contend(void *unused)
+{
+    (void)unused;
+    tsx_class_config_t config = TSX_CLASS_CONFIG_INIT;
+    config.backend = shared.workload.backend;
+    tsx_class_t *lock_class;
+    if (tsx_class_create(&lock_class, &config) != 0 || tsx_lock_init(&shared.lock, lock_class) != 0)
+        abort();
+    pthread_t threads[THREADS];
+    for (uintptr_t i = 0; i < THREADS; i++)
+        if (pthread_create(&threads[i], NULL, work, (void *)i) != 0)
+            abort();
+    for (size_t i = 0; i < THREADS; i++)
+        pthread_join(threads[i], NULL);
+}
+
+/* Returns the seconds that it took. */
+static double run(struct workload workload)
+{
+    shared.workload = workload;
+    clock_t start = clock();
+    const tsx_sim_report_t *report = tsx_sim_run(NULL, contend, NULL);
+    if (report->outcome != TSX_SIM_DONE) {
+        fputs(report->message, stderr);
+        exit(EXIT_FAILURE);
+    }
+    return (double)(clock() - start) / CLOCKS_PER_SEC;
+}
+
+static int compare_seconds(const void *left, const void *right)
+{
+    double difference = *(const double *)left - *(const double *)right;
+    return (difference > 0) - (difference < 0);
+}
+
+int main(void)
+{
+    static const struct workload workloads[] = {
+        {"rtm, one line", TSX_BACKEND_RTM, 1, SECTIONS},
+        {"rtm, 64 lines", TSX_BACKEND_RTM, 64, SECTIONS},
+        {"rtm, 4096 lines", TSX_BACKEND_RTM, SLOTS, SECTIONS},
+        {"hle, 64 lines", TSX_BACKEND_HLE, 64, SECTIONS},
+        {"cas, 64 lines", TSX_BACKEND_CAS, 64, SECTIONS},
+        {"mutex, 64 lines", TSX_BACKEND_MUTEX, 64, SECTIONS},
+    };
+    printf("%d threads, median of %d runs\n%-16s %10s %10s %12s\n", THREADS, RUNS, "", "accesses",
+           "aborts", "M accesses/s");
+    for (size_t i = 0; i < sizeof workloads / sizeof *workloads; i++) {
+        double seconds[RUNS];
+        for (size_t j = 0; j < RUNS; j++)
+            seconds[j] = run(workloads[i]);
+        qsort(seconds, RUNS, sizeof *seconds, compare_seconds);
+        const tsx_sim_report_t *report = tsx_sim_report();
+        printf("%-16s %10.0f %10.0f %12.1f\n", workloads[i].name, (double)report->accesses,
+               (double)(report->rtm.aborted + report->hle.aborted),
+               (double)report->accesses / seconds[RUNS / 2] / 1e6);
+    }
+
+    double seconds = 0;
+    for (int i = 0; i < SHORT_RUNS; i++)
+        seconds += run((struct workload){"", TSX_BACKEND_RTM, 1, 1});
+    printf("A fresh machine, with one section for each thread: %.0f microseconds\n",
+           seconds / SHORT_RUNS * 1e6);
+    return EXIT_SUCCESS;
+}

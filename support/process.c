@@ -256,7 +256,8 @@ static void wait_for_end(process_t *process)
 int process_run(process_t *process, const process_spec_t *spec)
 {
     int error = process_start(process, spec);
-    wait_for_end(process);
+    if (error == 0)
+        wait_for_end(process);
     return error;
 }
 

@@ -42,10 +42,10 @@ static const struct ready sweeps[] = {
      "queue-type=ladder,lockfree-ladder,heap,rbtree,splay schedule=static queues=1 lock=cas",
      "threads=1..{cpus}x2 end=100", "threads=1..8x2 end=2"},
     {"dickman-queues", "One shared queue against several (Dickman 6.5.1)", "tsx-pdes raid",
-     "schedule=static lock=cas", "queues=1..{cpus}x2 threads={cpus}",
-     "queues=1..8x2 threads=8 end=500"},
+     "schedule=static lock=cas", "queues=1..{cpus}x2 threads={cpus} requests=2000",
+     "queues=1..8x2 threads=8 requests=5"},
     {"dickman-hot-spot", "Load balancing, with a moving hot spot (Dickman 6.5.4)",
-     "tsx-pdes phold --lps 8192 --remote 0.9 --grain 2000 --hot-lps 1024",
+     "tsx-pdes phold --lps 8192 --remote 0.9 --grain 2000 --hot-lps 1024 --hot-dwell 25",
      BALANCERS "queues={threads}", "threads={cpus} end=100", "threads=4 end=5"},
     {"dickman-balanced", "The cost of load balancing where none is needed (Dickman 6.5.4)",
      PHOLD " --grain 2000", BALANCERS "queues={threads}", "threads={cpus} end=100",
@@ -59,10 +59,10 @@ static const struct ready sweeps[] = {
      "end=50", NULL},
     {"beckmann", "Task schedules against a thread for each task (Beckmann et al. VI)",
      "tsx-pdes multicore", "schedule=fixed+threads={queues},fifo,lifo,affinity sync=conservative",
-     "queues={cpus}..256x2 threads={cpus} end=2000", "queues=4,8 threads=4 end=50"},
+     "queues={cpus},8,32,128 threads={cpus} end=4000", "queues=4,8 threads=4 end=50"},
     {"beckmann-jobs", "Throughput by jobs against throughput by threads (Beckmann et al. VI)",
      "tsx-pdes multicore", "sync=sequential+threads=1,conservative jobs=1,{cpus} threads={cpus}",
-     "end=2000", NULL},
+     "end=20000", NULL},
 };
 
 void ready_list(void)

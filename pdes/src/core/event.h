@@ -97,7 +97,7 @@ static inline void copy_pieces(void *to, const void *from, size_t size)
 static inline void event_copy(struct event *to, const struct event *from)
 {
     *to = *from;
-    copy_pieces(to + 1, from + 1, from->size);
+    copy_pieces(to + 1, from + 1, padded(from->size));
 }
 
 /* The event that follows in a run of them. */

@@ -64,10 +64,13 @@ static void undo_effects(struct pdes_lp *context, const struct record *record)
     if (record->notes != NULL)
         record->notes->undone = true;
     for (size_t index = 0; index < record->sent_count; index++) {
-        struct event anti = record->sent[index];
-        anti.serial--;
-        anti.size = 0;
-        context_post(context, context_copy_event(context, &anti));
+        struct event *anti = context_new_event(context, 0);
+        if (anti == NULL)
+            return;
+        *anti = record->sent[index];
+        anti->serial--;
+        anti->size = 0;
+        context_post(context, anti);
     }
 }
 

@@ -73,6 +73,12 @@ void pool_init(struct pool *pool, struct store *store)
 
 void pool_settle(struct pool *pool)
 {
+    ptrdiff_t spare = 0;
+    for (unsigned size_class = 0; size_class < POOL_CLASSES; size_class++)
+        spare += (ptrdiff_t)(pool->bins[size_class].count * class_size(size_class));
+    pool->untold -= spare - pool->spare;
+    pool->spare = spare;
+
     struct store *store = pool->store;
     ptrdiff_t used =
         atomic_fetch_add_explicit(&store->used, pool->untold, memory_order_relaxed) + pool->untold;

@@ -61,6 +61,7 @@ struct pool {
     struct store *store;
     bool over_limit;  /* the store was, when this pool last told it something */
     ptrdiff_t untold; /* bytes taken since then */
+    ptrdiff_t spare;  /* bytes that were free in the bins then, and so not counted */
     char *unused;     /* the rest of the newest slab */
     size_t unused_size;
     size_t slab_size;

@@ -1,23 +1,22 @@
 #include "net/link.h"
 
-size_t link_enqueue(struct link *link, struct channel *channel, struct parcel *parcels)
+void link_enqueue(struct link *link, struct channel *channel, struct parcel *parcels)
 {
-    size_t count = 0;
     *(channel->first == NULL ? &channel->first : &channel->last->next) = parcels;
-    for (; parcels != NULL; parcels = parcels->next, count++)
+    for (; parcels != NULL; parcels = parcels->next) {
         channel->last = parcels;
-    link->unsent += count;
-    return count;
+        channel->parcels++;
+        link->unsent++;
+    }
 }
 
-void *link_append(struct link *link, struct channel *channel, struct pdes_lp *context, size_t size,
-                  uint64_t *added)
+void *link_append(struct link *link, struct channel *channel, struct pdes_lp *context, size_t size)
 {
     if (channel->first == NULL || !parcel_has_room(channel->last, size)) {
         struct parcel *parcel = parcel_new(context, size);
         if (parcel == NULL)
             return NULL;
-        *added += link_enqueue(link, channel, parcel);
+        link_enqueue(link, channel, parcel);
     }
     void *room = channel->last->bytes + channel->last->used;
     channel->last->used += (uint32_t)size;

@@ -10,6 +10,7 @@ struct channel {
     struct parcel *first, *last;
     uint32_t rank;
     enum tag tag;
+    uint64_t parcels; /* ever added */
 };
 
 struct link {
@@ -17,13 +18,12 @@ struct link {
     size_t unsent; /* parcels in channels, or under way */
 };
 
-/* Adds a list of parcels, and returns how many they were. */
-size_t link_enqueue(struct link *link, struct channel *channel, struct parcel *parcels);
+/* Adds a list of parcels. */
+void link_enqueue(struct link *link, struct channel *channel, struct parcel *parcels);
 
 /* Room for `size` bytes at the end of a channel that has not begun to send them, or NULL after
- * failing the run. Counts a new parcel in `*added`. */
-void *link_append(struct link *link, struct channel *channel, struct pdes_lp *context, size_t size,
-                  uint64_t *added);
+ * failing the run. */
+void *link_append(struct link *link, struct channel *channel, struct pdes_lp *context, size_t size);
 
 /* Starts as many of a channel's sends as the transport takes. */
 void link_send(struct link *link, struct channel *channel);

@@ -14,13 +14,14 @@ enum phase {
 /* What one rank tells another in a round. */
 struct cell {
     struct summary summary;
-    uint64_t parcels; /* since the run began */
-    bool leaving;     /* the rank has stopped, and sends no more */
+    /* Parcels since the run began. Each channel has its count, for one may overtake the other. */
+    uint64_t events, notes;
+    bool leaving; /* the rank has stopped, and sends no more */
 };
 
 struct peer {
     struct channel events;
-    uint64_t sent, received; /* parcels */
+    uint64_t events_received, notes_received; /* parcels */
 };
 
 struct net {
@@ -81,7 +82,7 @@ static void send_parcels(struct net *net, struct pdes_lp *context)
     for (uint32_t rank = 0; rank < net->link.cluster->size; rank++) {
         struct peer *peer = &net->peers[rank];
         if (!net->leaving)
-            peer->sent += link_enqueue(&net->link, &peer->events, inbox_take(&net->inboxes[rank]));
+            link_enqueue(&net->link, &peer->events, inbox_take(&net->inboxes[rank]));
         link_send(&net->link, &peer->events);
     }
     link_send(&net->link, &net->notes_out);
@@ -102,8 +103,8 @@ static void pack_notes(struct net *net, struct pdes_lp *context, struct note *no
         return;
     }
     for (const struct note *note = notes; note != NULL; note = note->next) {
-        struct note *copy = link_append(&net->link, &net->notes_out, context,
-                                        note_bytes_for(note->key.size), &net->peers[0].sent);
+        struct note *copy =
+            link_append(&net->link, &net->notes_out, context, note_bytes_for(note->key.size));
         if (copy != NULL)
             copy_note(copy, note);
     }
@@ -148,7 +149,8 @@ static bool receive_parcels(struct net *net, struct pdes_lp *context)
     pdes_cluster_t *cluster = net->link.cluster;
     bool any = false;
     for (struct envelope envelope; cluster->probe(cluster, ANY_RANK, &envelope); any = true) {
-        net->peers[envelope.rank].received++;
+        struct peer *peer = &net->peers[envelope.rank];
+        ++*(envelope.tag == TAG_NOTES ? &peer->notes_received : &peer->events_received);
         struct parcel *parcel = link_receive(&net->link, context, &envelope);
         if (parcel == NULL)
             continue;
@@ -166,7 +168,8 @@ static void start_exchange(struct net *net, const struct summary *summary, bool 
     pdes_cluster_t *cluster = net->link.cluster;
     for (uint32_t rank = 0; rank < cluster->size; rank++) {
         net->out[rank].summary = *summary;
-        net->out[rank].parcels = net->peers[rank].sent;
+        net->out[rank].events = net->peers[rank].events.parcels;
+        net->out[rank].notes = rank == 0 ? net->notes_out.parcels : 0;
         net->out[rank].leaving = leaving;
     }
     cluster->exchange(cluster, net->out, net->in, sizeof *net->out);
@@ -182,7 +185,9 @@ static bool exchange_ended(struct net *net)
     if (net->phase != PHASE_SETTLING)
         return false;
     for (uint32_t rank = 0; rank < cluster->size; rank++) {
-        if (net->peers[rank].received < net->in[rank].parcels)
+        const struct peer *peer = &net->peers[rank];
+        if (peer->events_received < net->in[rank].events ||
+            peer->notes_received < net->in[rank].notes)
             return false;
     }
     net->phase = PHASE_RUNNING;

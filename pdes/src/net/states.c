@@ -27,7 +27,6 @@ static void send_states(struct link *link, struct pdes_lp *context)
 {
     const struct kernel *kernel = context->kernel;
     struct channel channel = {.rank = 0, .tag = TAG_STATES};
-    uint64_t parcels = 0;
     for (pdes_id_t id = 0; id < kernel->model.lp_count && !kernel_failed(kernel); id++) {
         if (!placement_is_local(&kernel->placement, id))
             continue;
@@ -35,7 +34,7 @@ static void send_states(struct link *link, struct pdes_lp *context)
         size_t size = event_bytes_for(lp->version.state_size);
         if (channel.first != NULL && !parcel_has_room(channel.last, size))
             drain(link, &channel, context);
-        struct event *event = link_append(link, &channel, context, size, &parcels);
+        struct event *event = link_append(link, &channel, context, size);
         if (event != NULL && lp->version.state_size > 0) {
             event->size = lp->version.state_size;
             memcpy(event + 1, lp->state, event->size);

@@ -138,16 +138,16 @@ static bool run_optimistically(const struct visit *visit)
     struct pending *pending = &visit->partition->pending;
     double horizon = participant_horizon(participant, context);
     double floor = pending_floor(pending);
-    if (floor > horizon || isinf(floor)) {
-        participant->report.summary.blocked |= !isinf(floor);
+    if (isinf(floor))
         return false;
-    }
 
     double limit = earlier(horizon, floor + participant->plan.stride);
     for (unsigned count = 0; count < BATCH; count++) {
         struct event *event = pending_pop(pending, visit->kernel, limit);
-        if (event == NULL)
-            break;
+        if (event == NULL) {
+            participant->report.summary.blocked = true;
+            return count > 0;
+        }
         struct lp *lp = kernel_lp(visit->kernel, event->lp);
         if (__builtin_expect(event_is_anti(event) || history_is_straggler(lp, event), false) &&
             !set_right(visit, lp, event))

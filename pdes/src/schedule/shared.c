@@ -168,17 +168,17 @@ static bool run_batch(struct member *member)
     const struct pdes_lp *context = member->hand.context;
     double limit = participant_horizon(participant, context);
     struct event *event = take_any(member, limit);
-    if (event == NULL)
-        return false;
-
-    limit = earlier(limit, event->time + participant->plan.stride);
+    bool any = event != NULL;
+    if (any)
+        limit = earlier(limit, event->time + participant->plan.stride);
     for (unsigned count = 1; event != NULL; count++) {
         process(member, event);
         if (count == BATCH || context->pool.over_limit)
-            break;
+            return true;
         event = event_set_take(&member->hand, beat_queue(&member->beat), limit);
     }
-    return true;
+    participant->report.summary.blocked = true;
+    return any;
 }
 
 static void start_lp(struct member *member, pdes_id_t id)
@@ -218,7 +218,6 @@ static void take_part(struct member *member, struct team *team)
     double floor = INFINITY;
     for (uint32_t index = 0; index < member->beat.count; index++)
         floor = earlier(floor, event_set_floor(&member->hand, member->beat.queues[index]));
-    participant->report.summary.blocked &= !isinf(floor);
     participant_report(participant, &team->gvt, member->hand.context, floor);
 }
 
@@ -255,7 +254,6 @@ static bool step(struct worker *worker)
 
     struct tally before = member->participant.history.tally;
     bool ran = run_batch(member);
-    member->participant.report.summary.blocked |= !ran;
     if (ran)
         flush_abroad(team);
     if (team->kernel->config.balance != PDES_BALANCE_OFF)

@@ -91,8 +91,7 @@ static struct task *choose(struct tasks *tasks, const struct worker *worker)
         return TAILQ_FIRST(&tasks->ready);
     if (order == PDES_SCHEDULE_AFFINITY) {
         struct task *task;
-        TAILQ_FOREACH_REVERSE(task, &tasks->ready, task_list, links)
-        {
+        TAILQ_FOREACH_REVERSE (task, &tasks->ready, task_list, links) {
             if (task->worker == worker->index)
                 return task;
         }

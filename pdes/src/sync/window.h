@@ -15,7 +15,7 @@ struct window_sample {
     double gvt;
     uint64_t processed; /* these two since the run began */
     uint64_t rolled_back;
-    bool blocked; /* a worker had only events beyond the window */
+    bool blocked; /* a batch ran out of events */
     bool crowded; /* the history is too much for the caches, or for the memory limit */
 };
 

@@ -35,7 +35,10 @@ static void read_value(struct warped_file *file)
 
 static void read_item(struct warped_file *file)
 {
-    warped_enter(file, read_word(file, "a key"));
+    const char *name = read_word(file, "a key");
+    if (name[0] == '"')
+        pdes_text_fail(file->text, "a quoted key belongs in JSON, which must start with '{'");
+    warped_enter(file, name);
     uint32_t line = pdes_text_line(file->text);
     if (pdes_text_accept(file->text, ":")) {
         read_value(file);

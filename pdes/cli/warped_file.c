@@ -42,6 +42,10 @@ void warped_assign(struct warped_file *file, const char *value, size_t length)
     memcpy(setting->key, file->key, sizeof setting->key);
     setting->line = pdes_text_line(file->text);
 
+    for (; length > 0 && value[0] == ' '; value++)
+        length--;
+    while (length > 0 && value[length - 1] == ' ')
+        length--;
     size_t room = sizeof setting->value - sizeof ellipsis;
     copy_printable(setting->value, value, length < room ? length : room);
     if (length > room)

@@ -1,6 +1,8 @@
 /* The JSON syntax, with comments. Jansson checks the file and decodes its keys and values. It
  * does not say where they stand, so the objects around them are followed here. */
 #include <errno.h>
+#include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -49,6 +51,20 @@ static int check(pdes_text_t *text, const char *source)
     return pdes_text_fail(text, "not valid JSON: %s", error.text);
 }
 
+/* A null leaves its key at the default, and 10.0 is a count like 10. */
+static void assign(struct warped_file *file, const json_t *value, const char *source, size_t length)
+{
+    double number = json_number_value(value);
+    if (json_is_string(value)) {
+        warped_assign(file, json_string_value(value), json_string_length(value));
+    } else if (json_is_number(value) && fabs(number) < 1e15 && number == trunc(number)) {
+        char whole[32];
+        warped_assign(file, whole, (size_t)snprintf(whole, sizeof whole, "%.0f", number));
+    } else if (!json_is_null(value)) {
+        warped_assign(file, source, length);
+    }
+}
+
 /* Reads one key, or one value that is not an object. Returns its length, or 0 without memory. */
 static size_t read_item(struct warped_file *file, const char *at, bool is_key)
 {
@@ -61,10 +77,7 @@ static size_t read_item(struct warped_file *file, const char *at, bool is_key)
     if (is_key) {
         warped_enter(file, json_string_value(item));
     } else {
-        if (json_is_string(item))
-            warped_assign(file, json_string_value(item), json_string_length(item));
-        else
-            warped_assign(file, at, length);
+        assign(file, item, at, length);
         warped_leave(file);
     }
     json_decref(item);

@@ -12,6 +12,8 @@ tsx_add_model_test(epidemic epidemic_test.c epidemic_file_test.c epidemic_parts_
 tsx_add_model_test(phold phold_test.c hot_spot_test.c)
 tsx_add_model_test(pcs pcs_test.c)
 tsx_add_model_test(multicore multicore_test.c)
+tsx_add_model_test(raid raid_test.c)
+tsx_add_model_test(circuit circuit_test.c netlist_test.c)
 
 # The tutorial's programs are built from its page.
 set(page "${PROJECT_SOURCE_DIR}/docs/writing-a-model.md")

@@ -131,6 +131,16 @@ Test(warped, every_key_in_json_saved_as_utf16)
     cr_expect_str_eq(outcome.ignored, "timewarp.List");
 }
 
+Test(warped, json_as_programs_write_it)
+{
+    expect_warpeds_defaults(config_of("{\"Simulation\": \" ThreadedTimeWarp \", \"TimeWarp\": {"
+                                      "\"Scheduler\": {\"ScheduleQCount\": null}}}"));
+    cr_expect_eq(config_of("{\"Simulation\": \"TimeWarp\", \"TimeWarp\": {"
+                           "\"StateManager\": {\"Period\": 25.0}}}")
+                     .checkpoint_interval,
+                 25);
+}
+
 Test(warped, the_other_choices)
 {
     cr_expect_eq(config_of(THREADED("Scheduler { ScheduleQScheme : SplayTree }")).queue_type,
@@ -178,7 +188,8 @@ Test(warped, faults_are_refused_by_line_and_cause)
         {"Simulation\nDebug : true", "file:1: expected ':' or '{' after Simulation"},
         {"Debug : \"true\n", "file:1: a quotation mark is not closed"},
         {"{\n// note\n\"Simulation\":\n7}", "file:4: expected Simulation, found '7'"},
-        {"{\"a\": [1,\n2],\n\"Simulation\": null}", "file:3: expected Simulation, found 'null'"},
+        {"{\"a\": [1,\n2],\n\"Simulation\": [0]}", "file:3: expected Simulation, found '[0]'"},
+        {"\"Simulation\": \"TimeWarp\"", "file:1: a quoted key belongs in JSON"},
         {"{\"Simulation\": \"TimeWarp\",\n\"Simulation\": \"x\"}", "file:2: Simulation already"},
         {"{\n\"a\": 0,2}", "file:2: not valid JSON"},
         {"{\n\"a\": {", "file:2: not valid JSON"},

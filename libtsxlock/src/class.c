@@ -118,11 +118,13 @@ void tsx_class_set_statistics(tsx_class_t *lock_class, bool enabled)
 
 void tsx_observe(tsx_observer_t *observer)
 {
-    struct process *process = tsxlock_enter_registry();
+    /* This does not start the library: a profiler calls it before main() has had its say. */
+    struct process *process = this_process;
+    pthread_mutex_lock(&process->mutex);
     /* Release: pairs with the load in observe(), so the observer sees what was set up for it. */
     __atomic_store_n(&process->observer, observer, __ATOMIC_RELEASE);
     tsx_class_t *lock_class;
     SLIST_FOREACH (lock_class, &process->classes, link)
         publish(lock_class);
-    tsxlock_leave_registry();
+    pthread_mutex_unlock(&process->mutex);
 }

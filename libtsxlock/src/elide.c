@@ -5,9 +5,9 @@
 #include "word.h"
 
 enum {
-    FIRST_DELAY = 256,
-    MAX_DELAY_DOUBLINGS = 6
-}; /* in cycles */
+    FIRST_DELAY = 512, /* cycles, at most */
+    DELAY_DOUBLINGS = 5,
+};
 
 static history_t read_history(const struct tsx_core *core)
 {
@@ -40,23 +40,37 @@ static void note_abort(struct tally *tally, uint32_t status)
     tally->aborts[abort_cause(status)]++;
 }
 
-static void delay(struct thread *thread, uint32_t retries)
+/* Sixteen random bits. */
+static uint32_t draw(struct thread *thread)
 {
     thread->random = thread->random * 1664525 + 1013904223;
-    uint32_t range = FIRST_DELAY << (retries < MAX_DELAY_DOUBLINGS ? retries : MAX_DELAY_DOUBLINGS);
-    machine_spin((thread->random >> 16) % range);
+    return thread->random >> 16;
+}
+
+static bool is_sampled(struct thread *thread)
+{
+    return draw(thread) % POLICY_SAMPLE == 0;
+}
+
+static void delay(struct thread *thread, uint32_t retries)
+{
+    machine_spin(draw(thread) % doubled(FIRST_DELAY, retries, DELAY_DOUBLINGS));
+}
+
+static bool is_open(const struct request *request)
+{
+    return word_is_open(load_relaxed(word_of(request->core)), request->mode);
 }
 
 /* Wait outside the transaction: a try now would only find the lock held, and threads that used up
  * their retries that way would keep each other falling back for good. */
 static bool await_open(struct request *request)
 {
-    return word_is_open(load_relaxed(word_of(request->core)), request->mode) ||
-           tsxlock_word_await(request);
+    return is_open(request) || tsxlock_word_await(request);
 }
 
 /* The two try_ functions return whether the caller now holds the lock. */
-static bool try_rtm(struct request *request, uint32_t limit)
+static bool try_rtm(struct request *request)
 {
     struct tally *tally = &request->tally;
     while (await_open(request)) {
@@ -72,8 +86,11 @@ static bool try_rtm(struct request *request, uint32_t limit)
             return true;
         }
         note_abort(tally, status);
-        retry_t retry = policy_retry(status, tally->retries, limit);
-        if (retry == RETRY_NEVER)
+        struct setback setback = {status, !is_open(request), tally->retries};
+        retry_t retry =
+            policy_retry(setback, read_history(request->core), tally->lock_class->retries);
+        request->exhausted = retry == RETRY_EXHAUSTED;
+        if (retry == RETRY_EXHAUSTED || retry == RETRY_USELESS)
             break;
         if (retry == RETRY_AFTER_DELAY)
             delay(request->thread, tally->retries);
@@ -93,13 +110,13 @@ static bool swap_hle(struct request *request, uint32_t seen)
     return true;
 }
 
-static bool try_hle(struct request *request, uint32_t limit)
+static bool try_hle(struct request *request)
 {
     /* A transaction of the program's own could commit while the word looked elided. */
     if (machine_in_transaction())
         return false;
     struct tally *tally = &request->tally;
-    while (tally->aborted <= limit && await_open(request)) {
+    while (tally->aborted <= tally->lock_class->retries && await_open(request)) {
         uint32_t seen = load_relaxed(word_of(request->core));
         if (!word_is_open(seen, request->mode))
             continue;
@@ -142,9 +159,10 @@ static void learn_from_fallback(const struct request *request)
         return;
     history_t history = read_history(request->core);
     if (request->tally.skipped)
-        update_history(request->core, history, policy_after_skip(history, policy));
-    else if (request->tally.aborted > 0 && history.skips == 0)
-        update_history(request->core, history, policy_after_fallback(history));
+        update_history(request->core, history,
+                       policy_after_skip(history, policy, is_sampled(request->thread)));
+    else if (request->tally.aborted > 0)
+        update_history(request->core, history, policy_after_fallback(history, request->exhausted));
 }
 
 int tsxlock_elide(struct request *request)
@@ -153,15 +171,12 @@ int tsxlock_elide(struct request *request)
         return join(request);
 
     const tsx_class_t *lock_class = request->tally.lock_class;
-    history_t history = read_history(request->core);
     bool taken = false;
-    if (history.skips > 0) {
+    if (read_history(request->core).skips > 0) {
         request->tally.skipped = true;
     } else {
-        uint32_t limit = policy_limit(history, lock_class->retries);
         machine_label(lock_class->blank.name);
-        taken = lock_class->backend == TSX_BACKEND_RTM ? try_rtm(request, limit)
-                                                       : try_hle(request, limit);
+        taken = lock_class->backend == TSX_BACKEND_RTM ? try_rtm(request) : try_hle(request);
     }
     int error = taken ? 0 : tsxlock_word_take(request);
     if (!error && !request->tally.elided)
@@ -175,7 +190,8 @@ void tsxlock_end_elision(struct thread *thread, const struct hold *hold)
      * memory may be gone. */
     if (hold->began) {
         history_t history = read_history(hold->core);
-        update_history(hold->core, history, policy_after_commit(history));
+        if (history.bits != 0)
+            update_history(hold->core, history, policy_after_commit(history, is_sampled(thread)));
     }
     bool last = --thread->elided == 0;
     if (thread->elision == ELISION_HLE)

@@ -177,7 +177,10 @@ static inline int machine_wake(uint32_t *word, int count)
  * takes anything from 10 to 160 cycles, by the processor. */
 static inline void machine_spin(uint32_t cycles)
 {
-#ifdef __x86_64__
+#ifdef TSX_SIMULATED
+    machine_pause();
+    tsx_sim_compute(cycles); /* one step for the host, not thousands */
+#elif defined(__x86_64__)
     uint64_t start = __builtin_ia32_rdtsc();
     uint32_t most = cycles; /* should the clock stand still */
     do

@@ -27,68 +27,90 @@ static inline tsx_abort_cause_t abort_cause(uint32_t status)
     return status & MACHINE_CONFLICT ? TSX_ABORT_CONFLICT : TSX_ABORT_OTHER;
 }
 
-typedef enum retry {
-    RETRY_NEVER,
-    RETRY_WHEN_FREE,
-    RETRY_AFTER_DELAY, /* a random one, so that two threads do not collide again */
-} retry_t;
-
-static inline retry_t policy_retry(uint32_t status, uint32_t retries, uint32_t limit)
-{
-    if (retries >= limit)
-        return RETRY_NEVER;
-    /* An explicit abort never has the retry bit, so busy locks come before the test of that. */
-    if (aborted_with(status, ABORT_LOCK_BUSY))
-        return RETRY_WHEN_FREE;
-    if (aborted_with(status, ABORT_INNER_LOCK_BUSY))
-        return RETRY_AFTER_DELAY;
-    if (!(status & MACHINE_RETRY))
-        return RETRY_NEVER;
-    return status & MACHINE_CONFLICT ? RETRY_AFTER_DELAY : RETRY_WHEN_FREE;
-}
-
-/* A lock's past. Zero is that of a lock that elides well, and commits leave zero alone: a store
- * to the history aborts every thread that is eliding the lock. */
+/* A lock's past. A store to it aborts every thread that is eliding the lock. So fallbacks, which
+ * abort them anyway, do most of the writing; a lock that elides well is never written; and what
+ * happens often is recorded for one acquisition in POLICY_SAMPLE, chosen at random. */
 typedef union history {
     struct {
-        uint16_t skips;   /* acquisitions left before the next try */
-        uint8_t halvings; /* of the retry limit */
-        uint8_t failures; /* fallbacks since the last commit */
+        uint16_t skips;   /* sampled acquisitions left before the next try */
+        uint8_t strain;   /* rises when retries run out, and falls with commits */
+        uint8_t failures; /* fallbacks; those past POLICY_DOUBT had no commit between them */
     };
     uint32_t bits;
 } history_t;
 
 enum {
-    POLICY_MAX_HALVINGS = 10,
-    POLICY_PATIENCE = 16, /* failures that stop elision */
-    POLICY_FIRST_SKIPS = 16,
-    POLICY_DOUBLINGS = 8, /* of the skips, one for each probe that fails */
+    POLICY_SAMPLE = 8,
+    POLICY_RELIEF = 2,  /* of strain by a sampled commit: four commits make up for a fallback */
+    POLICY_HALVING = 8, /* the strain that halves the retry limit */
+    POLICY_MAX_STRAIN = 10 * POLICY_HALVING, /* enough to bring TSX_MAX_RETRIES to zero */
+    POLICY_DOUBT = 16,                       /* failures from which a commit clears the count */
+    POLICY_PATIENCE = 32,                    /* failures that stop elision */
+    POLICY_FIRST_SKIPS = 2,
+    POLICY_DOUBLINGS = 4, /* of the skips, one for each probe that fails */
 };
 
-static inline uint32_t policy_limit(history_t history, uint32_t retries)
+static inline uint32_t policy_limit(history_t history, uint32_t limit)
 {
-    return retries >> history.halvings;
+    return limit >> history.strain / POLICY_HALVING;
 }
 
-static inline history_t policy_after_commit(history_t history)
+typedef enum retry {
+    RETRY_WHEN_FREE,
+    RETRY_AFTER_DELAY, /* a random one, so that two threads do not collide again */
+    RETRY_USELESS,
+    RETRY_EXHAUSTED,
+} retry_t;
+
+/* What an acquisition knows after an abort. */
+struct setback {
+    uint32_t status;
+    bool lock_taken; /* by another thread, as seen just after the abort */
+    uint32_t retries;
+};
+
+static inline retry_t policy_retry(struct setback setback, history_t history, uint32_t limit)
 {
-    return (history_t){.halvings = history.halvings / 2};
+    uint32_t status = setback.status;
+    /* An explicit abort never has the retry bit, so a busy lock needs a test of its own. */
+    bool busy = abort_cause(status) == TSX_ABORT_LOCK_BUSY;
+    if (!busy && !(status & MACHINE_RETRY))
+        return RETRY_USELESS;
+    /* One fallback aborts everybody else, which says nothing about their sections. With the
+     * lowered limit they would fall back in turn, and keep it low. */
+    if (aborted_with(status, ABORT_LOCK_BUSY) || setback.lock_taken)
+        return setback.retries < limit ? RETRY_WHEN_FREE : RETRY_USELESS;
+    if (setback.retries >= policy_limit(history, limit))
+        return RETRY_EXHAUSTED;
+    return busy || (status & MACHINE_CONFLICT) ? RETRY_AFTER_DELAY : RETRY_WHEN_FREE;
 }
 
-static inline history_t policy_after_fallback(history_t history)
+static inline history_t policy_after_commit(history_t history, bool sampled)
 {
-    if (history.halvings < POLICY_MAX_HALVINGS)
-        history.halvings++;
-    if (history.failures < POLICY_PATIENCE + POLICY_DOUBLINGS)
-        history.failures++;
-    if (history.failures >= POLICY_PATIENCE)
-        history.skips = (uint16_t)(POLICY_FIRST_SKIPS << (history.failures - POLICY_PATIENCE));
+    if (history.failures >= POLICY_DOUBT)
+        history = (history_t){.strain = history.strain};
+    if (sampled && history.strain >= POLICY_HALVING / 2)
+        history.strain -= POLICY_RELIEF;
     return history;
 }
 
-static inline history_t policy_after_skip(history_t history, tsx_policy_t policy)
+static inline history_t policy_after_fallback(history_t history, bool exhausted)
 {
-    if (history.skips > 0 && policy != TSX_POLICY_GIVE_UP)
+    if (history.skips > 0)
+        return history; /* it began before the lock stopped, and is no probe */
+    if (exhausted && history.strain < POLICY_MAX_STRAIN)
+        history.strain++;
+    if (history.failures < POLICY_PATIENCE + POLICY_DOUBLINGS)
+        history.failures++;
+    if (history.failures >= POLICY_PATIENCE)
+        history.skips =
+            (uint16_t)((unsigned)POLICY_FIRST_SKIPS << (history.failures - POLICY_PATIENCE));
+    return history;
+}
+
+static inline history_t policy_after_skip(history_t history, tsx_policy_t policy, bool sampled)
+{
+    if (sampled && history.skips > 0 && policy != TSX_POLICY_GIVE_UP)
         history.skips--;
     return history;
 }

@@ -21,6 +21,7 @@ struct request {
     lock_mode_t mode;
     uint64_t deadline; /* nanoseconds, MACHINE_NEVER or NO_WAIT */
     struct tally tally;
+    bool exhausted; /* its retries, on conflicts */
 
     /* How its wait for the word is going. */
     uint32_t spins;

@@ -67,7 +67,9 @@ static void start_process(void)
 
     tsx_class_config_t config = TSX_CLASS_CONFIG_INIT;
     config.name = "default";
+    lock_registry();
     tsxlock_set_up_class(&process->default_class, &config);
+    tsxlock_leave_registry();
 
     process->key_error = pthread_key_create(&process->thread_key, end_thread);
 #ifndef TSX_SIMULATED

@@ -4,10 +4,11 @@
 #include <limits.h>
 
 enum {
-    /* A waiter looks this many times before it sleeps, twice as patiently each time: every look
-     * takes the cache line away from the holder. */
-    SPINS = 10,
-    FIRST_SPIN_CYCLES = 32,
+    /* A waiter looks this many times before it sleeps. Each look takes the cache line from the
+     * holder, so the gaps double; but not for ever, as the lock may stand idle for a whole gap. */
+    SPINS = 36,
+    FIRST_GAP = 32, /* cycles */
+    GAP_DOUBLINGS = 5,
     STARVING_NS = 1000000,
 };
 
@@ -37,7 +38,7 @@ static void back_off(struct request *request, uint32_t seen)
 {
     uint32_t *word = word_of(request->core);
     if (request->spins < SPINS) {
-        machine_spin(FIRST_SPIN_CYCLES << request->spins++);
+        machine_spin(doubled(FIRST_GAP, request->spins++, GAP_DOUBLINGS));
     } else if ((seen & WORD_SLEEPERS) || word_swap(word, seen, seen | WORD_SLEEPERS)) {
         if (!request->slept)
             request->first_sleep = machine_now();

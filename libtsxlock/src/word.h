@@ -19,6 +19,12 @@
 #define WORD_WAITERS (WORD_SLEEPERS | WORD_CLAIMED)
 #define WORD_MAX_OWNER (UINT32_MAX / WORD_UNIT)
 
+/* Exponential back-off. */
+static inline uint32_t doubled(uint32_t first, uint32_t times, uint32_t most_times)
+{
+    return first << (times < most_times ? times : most_times);
+}
+
 static inline uint32_t *word_of(struct tsx_core *core)
 {
     return &core->state.own.word;

@@ -68,6 +68,7 @@ Test(classes, backend_names_go_both_ways)
 
 Test(classes, the_environment_chooses_for_locks_of_all_zeroes)
 {
+    tsx_observe(NULL); /* as a profiler's constructor would: it must not settle the backend */
     setenv("TSXLOCK_BACKEND", "mutex", 1);
     tsx_class_set_statistics(NULL, true);
     cr_expect_eq(tsx_unlock(&lock), EPERM);

@@ -23,8 +23,8 @@ int tsx_sim_wake(uint32_t *word, int count);
 /* A pointer of the calling thread's own, NULL at first. */
 void **tsx_sim_thread_slot(void);
 
-/* One aligned block, which tsx_sim_run() zeroes. A whole program's main() finds it as the
- * constructors left it. */
+/* One aligned block, which tsx_sim_run() zeroes. A whole program finds it as the
+ * constructors of shared libraries left it. */
 #define TSX_SIM_STATE_SIZE 16384
 void *tsx_sim_process_state(void);
 

@@ -1,14 +1,21 @@
-/* Runs a whole program on the machine. The linker puts this in the place of its main(), and the
+/* Runs a whole program on the machine. The linker puts this in the place of its start, and the
  * variable TSXLOCK_SIM holds the settings: "cpu=haswell,seed=7,conflicts=20". */
 #include <errno.h>
+#include <unistd.h>
 
 #include "machine.h"
 
 #define VARIABLE "TSXLOCK_SIM"
 #define USAGE_STATUS 2
 
-int __real_main(int argc, char **argv, char **environment);
-int __wrap_main(int argc, char **argv, char **environment);
+typedef int main_function(int argc, char **argv, char **environment);
+typedef void constructor(int argc, char **argv, char **environment);
+typedef int start_function(main_function *main, int argc, char **argv, constructor *initialize,
+                           void *finish, void *finish_loader, void *stack_end);
+
+start_function __real___libc_start_main, __wrap___libc_start_main;
+extern constructor *const __init_array_start[];
+extern constructor *const __init_array_end[];
 
 static size_t conflicts = 5;
 static bool quiet;
@@ -49,12 +56,13 @@ static bool configure(tsx_sim_config_t *config, const char *settings, bool profi
     return true;
 }
 
-struct program {
+static struct {
+    main_function *main;
+    constructor *initialize;
     int argc;
     char **argv;
-    char **environment;
     int status;
-};
+} program;
 
 static void *allocate(size_t size)
 {
@@ -66,17 +74,29 @@ static void *allocate(size_t size)
 
 /* The system puts the arguments at a random offset in their lines, so the program gets copies. Its
  * own path is left out: a run must not depend on where the program is kept. */
-static void call_main(void *argument)
+static char **copy_arguments(void)
 {
-    struct program *program = argument;
-    char **argv = allocate(((size_t)program->argc + 1) * sizeof *argv);
-    argv[0] = program->argv[0];
-    for (int i = 1; i < program->argc; i++) {
-        size_t size = strlen(program->argv[i]) + 1;
-        argv[i] = memcpy(allocate(size), program->argv[i], size);
+    char **argv = allocate(((size_t)program.argc + 1) * sizeof *argv);
+    argv[0] = program.argv[0];
+    for (int i = 1; i < program.argc; i++) {
+        size_t size = strlen(program.argv[i]) + 1;
+        argv[i] = memcpy(allocate(size), program.argv[i], size);
     }
-    argv[program->argc] = NULL;
-    program->status = __real_main(program->argc, argv, program->environment);
+    argv[program.argc] = NULL;
+    return argv;
+}
+
+static void call_main(void *unused)
+{
+    (void)unused;
+    char **argv = copy_arguments();
+    /* Before glibc 2.34, a program brought its own function to call its constructors. */
+    if (program.initialize != NULL)
+        program.initialize(program.argc, argv, environ);
+    else
+        for (constructor *const *next = __init_array_start; next < __init_array_end; next++)
+            (*next)(program.argc, argv, environ);
+    program.status = program.main(program.argc, argv, environ);
 }
 
 static void print_report(void)
@@ -85,8 +105,9 @@ static void print_report(void)
     tsx_sim_print(stderr, conflicts);
 }
 
-int __wrap_main(int argc, char **argv, char **environment)
+static int run_program(int argc, char **argv, char **environment)
 {
+    (void)environment;
     tsx_sim_config_t config;
     tsx_sim_config_init(&config);
     const char *settings = getenv(VARIABLE);
@@ -96,8 +117,9 @@ int __wrap_main(int argc, char **argv, char **environment)
     if (!quiet)
         atexit(print_report);
 
-    struct program program = {argc, argv, environment, EXIT_SUCCESS};
-    const tsx_sim_report_t *report = tsim_run(&config, call_main, &program, true);
+    program.argc = argc;
+    program.argv = argv;
+    const tsx_sim_report_t *report = tsim_run(&config, call_main, NULL, true);
     if (report->outcome == TSX_SIM_DONE)
         return program.status;
     fflush(stdout);
@@ -105,4 +127,21 @@ int __wrap_main(int argc, char **argv, char **environment)
     /* Exit handlers could wait for a lock that a stopped thread holds. */
     fflush(NULL);
     _Exit(EXIT_FAILURE);
+}
+
+static void put_off_constructors(int argc, char **argv, char **environment)
+{
+    (void)argc;
+    (void)argv;
+    (void)environment;
+}
+
+/* The constructors run on the machine too: the first lock that they take looks for TSX. */
+int __wrap___libc_start_main(main_function *main, int argc, char **argv, constructor *initialize,
+                             void *finish, void *finish_loader, void *stack_end)
+{
+    program.main = main;
+    program.initialize = initialize;
+    return __real___libc_start_main(run_program, argc, argv, put_off_constructors, finish,
+                                    finish_loader, stack_end);
 }

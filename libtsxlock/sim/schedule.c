@@ -157,7 +157,7 @@ static void run_others(struct thread *self)
 
 static void requeue(struct thread *thread)
 {
-    vacate(thread, THREAD_QUEUED);
+    vacate(thread, THREAD_BLOCKED); /* not queued yet: it must not succeed itself */
     tsim_ready(thread, thread->clock);
 }
 

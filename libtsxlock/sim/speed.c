@@ -48,6 +48,7 @@ static void contend(void *unused)
 {
     (void)unused;
     tsx_class_config_t config = TSX_CLASS_CONFIG_INIT;
+    config.name = "slots";
     config.backend = shared.workload.backend;
     tsx_class_t *lock_class;
     if (tsx_class_create(&lock_class, &config) != 0 || tsx_lock_init(&shared.lock, lock_class) != 0)

@@ -7,8 +7,11 @@
 #include "tools/common/groups.h"
 #include "tools/common/stored.h"
 
-struct kind {
-    const char *name, *heading;
+enum {
+CAUSE_BARS = 9,
+};
+
+struct kind { const char *name, *heading;
     const char *title, *size; /* of its plot, and what its sizes count */
     void (*plot)(struct page *page, const struct kind *kind, json_t *points);
     bench_findings_t *findings;
@@ -26,6 +29,23 @@ static const char *series_of(const json_t *point)
     return field_text(point, "series", "");
 }
 
+/* Of the first series, at sizes spread evenly among its points. */
+static void plot_causes_by_size(struct page *page, const struct kind *kind, json_t *points)
+{
+const char *name = series_of(json_array_get(points, 0));
+json_t *all_series = group_by(points, "series"), *series = json_object_get(all_series, name);
+struct plot plot = causes_plot(joined(phrase("Abort causes by %s", kind->size), ": ", name));
+for (size_t bar = 0, previous = SIZE_MAX; bar < CAUSE_BARS; bar++) {
+size_t index = bar * (json_array_size(series) - 1) / (CAUSE_BARS - 1);
+const json_t *point = json_array_get(series, index);
+if (index != previous)
+causes_bar(&plot, as_count(field_number(point, "size")), point);
+previous = index;
+}
+page_plot(page, &plot);
+json_decref(all_series);
+}
+
 static void plot_rates(struct page *page, const struct kind *kind, json_t *points)
 {
     struct plot plot = {.unit = UNIT_SHARE,
@@ -37,21 +57,7 @@ static void plot_rates(struct page *page, const struct kind *kind, json_t *point
                    value_at(point, "abort_rate", 1));
     page_plot(page, &plot);
 
-    /* The first size at which each series mostly fails shows why it does. */
-    struct plot causes = causes_plot("Abort causes where most first fail");
-    json_t *all_series = group_by(points, "series");
-    FOR_EACH_KEY (series, all_series) {
-        FOR_EACH (point, json_object_get(all_series, series)) {
-            if (field_number(point, "abort_rate") > 0.5) {
-                causes_bar(&causes,
-                           phrase("%s at %s", series, as_count(field_number(point, "size"))),
-                           point);
-                break;
-            }
-        }
-    }
-    page_plot(page, &causes);
-    json_decref(all_series);
+plot_causes_by_size(page, kind, points);
 }
 
 static void plot_latency(struct page *page, const struct kind *kind, json_t *points)
@@ -192,7 +198,9 @@ void bench_section(struct page *page, const json_t *result, const char *source)
                       phrase("%s limit, %s", kind_of(benchmark).heading,
                              field_text(benchmark, "unit", "size")),
                       as_count(field_number(benchmark, "limit")));
-    show_unavailable(page, benchmarks, true);
+    if (field_flag(field_object(result, "config"), "smt"))
+page_finding(page, TONE_NOTE, "A second thread shared the core, and so its cache.", "Plan for these limits unless each of your threads has a core of its own.");
+show_unavailable(page, benchmarks, true);
 
     FOR_EACH (benchmark, benchmarks) {
         json_t *points = field_objects(benchmark, "points");

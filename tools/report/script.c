@@ -106,12 +106,11 @@ static void write_x_axis(struct writer *writer)
     double margin = writer->plot->kind == PLOT_CURVES ? 0 : 0.03, span = x.x_most - x.x_least;
     if (writer->plot->kind == PLOT_POINTS && x.x_least > 0 && x.x_most / x.x_least >= 16 &&
         x.x_most >= 32) {
-        double base = x.x_most / x.x_least > 1e4 ? 10 : 2;
+        double base = x.x_most > 1e5 && x.x_most / x.x_least > 100 ? 10 : 2;
         double room = pow(x.x_most / x.x_least, margin);
         fprintf(writer->stream, "set logscale x %g\nset xrange [%.9g:%.9g]\nunset mxtics\n", base,
                 x.x_least / room, x.x_most * room);
-        if (base == 10)
-            fputs("set format x '%.0s %c'\n", writer->stream);
+        fprintf(writer->stream, "set format x '%s'\n", base == 10 ? "%.0s %c" : "%.10g");
     } else {
         double room = span > x.x_most * 1e-6 ? span * margin : fmax(1, x.x_most / 10);
         fprintf(writer->stream, "set xrange [%.9g:%.9g]\n", x.x_least - room, x.x_most + room);

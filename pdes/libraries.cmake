@@ -21,3 +21,9 @@ set(exports "${CMAKE_CURRENT_SOURCE_DIR}/pdes.map")
 set_target_properties(pdes PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS "${exports}")
 target_link_options(pdes PRIVATE "LINKER:--version-script=${exports}" LINKER:-Bsymbolic-functions)
+
+if(TSX_HAVE_SIM)
+  tsx_add_simulated(pdes-static)
+  # Instrumentation hides a payload's size from GCC. The native build checks the same code.
+  target_compile_options(pdes-kernel-sim PRIVATE -Wno-array-bounds)
+endif()

@@ -54,14 +54,21 @@ static int choose_program(pdes_setup_t *setup, const char *name)
                       names);
 }
 
-/* A model's flag hides the kernel's of the same name, so a new kernel flag breaks no model. */
+/* A model's flag hides a later one of the same name, so a new kernel flag breaks no model. */
+static void add_flag(pdes_setup_t *setup, struct flag flag, void *base)
+{
+    flag.base = base;
+    if (flag_find(setup->flags, setup->flag_count, flag.name, strlen(flag.name)) == NULL)
+        setup->flags[setup->flag_count++] = flag;
+}
+
 static int collect_flags(pdes_setup_t *setup)
 {
     const pdes_program_t *program = &setup->program;
     size_t count = 0;
     while (program->options != NULL && program->options[count].name != NULL)
         count++;
-    setup->flags = calloc(count + kernel_flag_count, sizeof *setup->flags);
+    setup->flags = calloc(count + kernel_flag_count + HTM_MAX_FLAGS, sizeof *setup->flags);
     setup->data = calloc(1, program->data_size + 1);
     if (setup->flags == NULL || setup->data == NULL)
         return setup_out_of_memory(setup);
@@ -76,14 +83,14 @@ static int collect_flags(pdes_setup_t *setup)
             return setup_fail(setup, STATUS_FAILED,
                               "the option --%s has no valid type, or lies beyond data_size",
                               option->name);
-        setup->flags[setup->flag_count++] = flag_from_option(option, setup->data);
+        add_flag(setup, flag_from_option(option), setup->data);
     }
-    for (const struct flag *flag = kernel_flags; flag < kernel_flags + kernel_flag_count; flag++) {
-        if (flag_find(setup->flags, count, flag->name, strlen(flag->name)) != NULL)
-            continue;
-        setup->flags[setup->flag_count] = *flag;
-        setup->flags[setup->flag_count++].base = &setup->settings;
-    }
+    for (size_t i = 0; i < kernel_flag_count; i++)
+        add_flag(setup, kernel_flags[i], &setup->settings);
+    for (const struct argp_option *htm = htm_flags; htm->name != NULL; htm++)
+        add_flag(setup,
+                 (struct flag){GROUP_HTM, FLAG_HTM, htm->name, .value = htm->arg, .help = htm->doc},
+                 &setup->htm);
     return STATUS_DONE;
 }
 
@@ -210,5 +217,8 @@ int setup_read_arguments(pdes_setup_t *setup, int argc, char **argv)
         else
             status = take_flag(setup, &rest);
     }
+    struct complaint complaint;
+    if (status == STATUS_DONE && !htm_finish(&setup->htm, &complaint))
+        return setup_fail(setup, STATUS_USAGE, "%s", complaint.text);
     return status;
 }

@@ -7,7 +7,7 @@
 #include "setup.h"
 #include "warped.h"
 
-bool config_uses_locks(const pdes_config_t *resolved)
+static bool uses_locks(const pdes_config_t *resolved)
 {
     pdes_schedule_t schedule = resolved->schedule;
     bool shared = schedule >= PDES_SCHEDULE_STATIC && schedule <= PDES_SCHEDULE_MIGRATE_HOME;
@@ -18,6 +18,7 @@ bool config_uses_locks(const pdes_config_t *resolved)
 static bool resolves(pdes_setup_t *setup, const pdes_config_t *config)
 {
     setup->resolved = *config;
+    setup->message[0] = '\0';
     return pdes_resolve(&setup->model, &setup->resolved, setup->message, sizeof setup->message) ==
            0;
 }
@@ -71,21 +72,6 @@ static int read_config_file(pdes_setup_t *setup)
     return STATUS_DONE;
 }
 
-static int check_backend(pdes_setup_t *setup)
-{
-    tsx_backend_t *lock = &setup->resolved.lock;
-    tsx_backend_t preset;
-    if (tsx_backend_default(&preset) != 0 && setup->settings.config.lock == TSX_BACKEND_DEFAULT)
-        return setup_fail(setup, STATUS_USAGE,
-                          "TSXLOCK_BACKEND: expected auto, mutex, cas, hle or rtm, not '%.100s'",
-                          getenv("TSXLOCK_BACKEND"));
-    if (*lock == TSX_BACKEND_DEFAULT)
-        *lock = preset;
-    if (*lock == TSX_BACKEND_HLE || *lock == TSX_BACKEND_RTM)
-        tsx_backend_resolve(*lock, &setup->no_elision);
-    return STATUS_DONE;
-}
-
 int setup_configure(pdes_setup_t *setup)
 {
     int status = setup->settings.config_path != NULL ? read_config_file(setup) : STATUS_DONE;
@@ -93,7 +79,24 @@ int setup_configure(pdes_setup_t *setup)
         return status;
     if (!resolves(setup, &setup->settings.config))
         return STATUS_USAGE;
-    return config_uses_locks(&setup->resolved) ? check_backend(setup) : STATUS_DONE;
+    tsx_backend_t preset;
+    if (uses_locks(&setup->resolved) && setup->resolved.lock == TSX_BACKEND_DEFAULT &&
+        tsx_backend_default(&preset) != 0)
+        return setup_fail(setup, STATUS_USAGE,
+                          "TSXLOCK_BACKEND: expected auto, mutex, cas, hle or rtm, not '%.100s'",
+                          getenv("TSXLOCK_BACKEND"));
+    return STATUS_DONE;
+}
+
+void setup_resolve(pdes_setup_t *setup)
+{
+    if (!resolves(setup, &setup->settings.config) || !uses_locks(&setup->resolved))
+        return;
+    tsx_backend_t *lock = &setup->resolved.lock;
+    if (*lock == TSX_BACKEND_DEFAULT)
+        tsx_backend_default(lock);
+    setup->backend =
+        tsx_backend_resolve(*lock, *lock == TSX_BACKEND_AUTO ? NULL : &setup->no_elision);
 }
 
 void setup_print_warnings(const pdes_setup_t *setup)
@@ -104,10 +107,11 @@ void setup_print_warnings(const pdes_setup_t *setup)
     if (setup->overruled[0] != '\0')
         print_warning("%s: ignored, as the flags rule them out: %s", path, setup->overruled);
     if (pdes_setup_given(setup, "lock") && setup->resolved.sync != PDES_SYNC_SEQUENTIAL &&
-        !config_uses_locks(&setup->resolved))
+        !uses_locks(&setup->resolved))
         print_warning("--lock has no effect: this schedule takes no locks, unlike static");
     if (setup->no_elision != NULL)
-        print_warning("%s cannot run here (%s), so the locks use %s; --htm sim simulates it",
+        print_warning("%s cannot run here (%s), so the locks use %s%s",
                       tsx_backend_name(setup->resolved.lock), setup->no_elision,
-                      tsx_backend_name(tsx_backend_resolve(setup->resolved.lock, NULL)));
+                      tsx_backend_name(setup->backend),
+                      setup->htm.simulated ? "" : "; --htm sim simulates it");
 }

@@ -2,9 +2,10 @@
 
 #include <string.h>
 
+#include "support/htm.h"
 #include "support/json.h"
 
-struct flag flag_from_option(const pdes_option_t *option, void *data)
+struct flag flag_from_option(const pdes_option_t *option)
 {
     static const enum flag_type types[] = {
         [PDES_OPTION_COUNT] = FLAG_COUNT,   [PDES_OPTION_REAL] = FLAG_REAL,
@@ -21,7 +22,6 @@ struct flag flag_from_option(const pdes_option_t *option, void *data)
         .size = sizeof(uint64_t),
         .least = option->type == PDES_OPTION_CHOICE ? 0 : option->least,
         .most = option->most,
-        .base = data,
     };
     if (option->least == 0 && option->most == 0) {
         flag.least = flag.type == FLAG_REAL ? -INFINITY : 0;
@@ -71,6 +71,8 @@ bool flag_parse(const struct flag *flag, const char *text, struct complaint *com
     case FLAG_TEXT:
         *(const char **)variable = text;
         return true;
+    case FLAG_HTM:
+        return htm_set(variable, flag->name, text, complaint);
     default:
         return parse_integer(flag, text, complaint);
     }
@@ -102,6 +104,8 @@ json_t *flag_json(const struct flag *flag)
         return json_text(*(const char *const *)variable);
     case FLAG_SWITCH:
         return json_boolean(*(const bool *)variable);
+    case FLAG_HTM:
+        return json_null();
     default: {
         uint64_t count = flag->size == sizeof(uint32_t) ? *(const uint32_t *)variable
                                                         : *(const uint64_t *)variable;

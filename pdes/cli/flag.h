@@ -15,6 +15,7 @@ enum flag_type {
     FLAG_CHOICE, /* an int or enum: `least` plus the index of a word in `value` */
     FLAG_TEXT,
     FLAG_SWITCH, /* --NAME sets a bool, and --no-NAME clears it */
+    FLAG_HTM,    /* one of htm_flags, with a struct htm_options for its variable */
 };
 
 enum flag_group {
@@ -25,6 +26,7 @@ enum flag_group {
     GROUP_LOCKS,
     GROUP_BALANCE,
     GROUP_TUNING,
+    GROUP_HTM,
     GROUP_COUNT,
 };
 
@@ -43,7 +45,7 @@ struct flag {
 extern const struct flag kernel_flags[];
 extern const size_t kernel_flag_count;
 
-struct flag flag_from_option(const pdes_option_t *option, void *data);
+struct flag flag_from_option(const pdes_option_t *option);
 struct flag *flag_find(struct flag *flags, size_t count, const char *name, size_t length);
 
 static inline void *flag_variable(const struct flag *flag)

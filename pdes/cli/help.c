@@ -73,9 +73,10 @@ static void print_flag(const struct flag *flag)
 static void print_flags(const pdes_setup_t *setup)
 {
     static const char *const titles[GROUP_COUNT] = {
-        [GROUP_MODEL] = "The model",   [GROUP_RUN] = "The run", [GROUP_FILES] = "Files",
-        [GROUP_KERNEL] = "The kernel", [GROUP_LOCKS] = "Locks", [GROUP_BALANCE] = "Load balancing",
-        [GROUP_TUNING] = "Tuning",
+        [GROUP_MODEL] = "The model", [GROUP_RUN] = "The run",
+        [GROUP_FILES] = "Files",     [GROUP_KERNEL] = "The kernel",
+        [GROUP_LOCKS] = "Locks",     [GROUP_BALANCE] = "Load balancing",
+        [GROUP_TUNING] = "Tuning",   [GROUP_HTM] = "The simulated machine",
     };
     for (size_t i = 0; i < setup->flag_count; i++) {
         const struct flag *flag = &setup->flags[i];

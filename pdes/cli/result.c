@@ -29,7 +29,7 @@ static json_t *describe_config(const pdes_setup_t *setup)
         complete &= put_flag(options, &setup->flags[i], flag_json(&setup->flags[i]));
     json_decref(options);
 
-    bool locks = config_uses_locks(&setup->resolved);
+    bool locks = setup->backend != TSX_BACKEND_DEFAULT;
     for (size_t i = 0; i < kernel_flag_count; i++) {
         struct flag flag = kernel_flags[i];
         flag.base = &resolved;
@@ -37,9 +37,7 @@ static json_t *describe_config(const pdes_setup_t *setup)
         if (flag.group != GROUP_FILES)
             complete &= put_flag(config, &flag, moot ? json_null() : flag_json(&flag));
     }
-    const char *backend = NULL;
-    if (locks)
-        backend = tsx_backend_name(tsx_backend_resolve(setup->resolved.lock, NULL));
+    const char *backend = locks ? tsx_backend_name(setup->backend) : NULL;
     if (complete && json_object_set_new(config, "backend", json_text(backend)) == 0)
         return config;
     json_decref(config);
@@ -52,6 +50,21 @@ static json_t *describe_events(const pdes_result_t *result)
                      json_count(result->processed), "rolled_back", json_count(result->rolled_back));
 }
 
+/* Probing the host takes time, so it is done only for a result file. */
+static json_t *describe_htm(const pdes_setup_t *setup)
+{
+    if (setup->htm.simulated)
+        return json_string("simulated");
+    return setup->settings.json_path != NULL ? json_string(tsx_describe_htm()) : json_null();
+}
+
+static json_t *describe_machine(const pdes_setup_t *setup)
+{
+    if (setup->htm.simulated)
+        return tsx_describe_simulated(&setup->htm.config);
+    return setup->settings.json_path != NULL ? tsx_describe_host() : json_null();
+}
+
 json_t *result_document(const pdes_setup_t *setup, const pdes_result_t *result, json_t *locks)
 {
     static const char *const stop_reasons[] = {
@@ -61,8 +74,8 @@ json_t *result_document(const pdes_setup_t *setup, const pdes_result_t *result, 
     };
     char digest[17];
     snprintf(digest, sizeof digest, "%016" PRIx64, result->digest);
-    bool stored = setup->settings.json_path != NULL;
     double committed = (double)result->committed;
+    double speed = setup->htm.simulated ? NAN : committed / result->seconds;
 
     const struct {
         const char *key;
@@ -72,15 +85,15 @@ json_t *result_document(const pdes_setup_t *setup, const pdes_result_t *result, 
         {"kind", json_string("simulation")},
         {"version", json_string(TSX_VERSION_STRING)},
         {"model", json_text(setup->program.name)},
-        {"htm", stored ? json_string(tsx_describe_htm()) : json_null()},
-        {"machine", stored ? tsx_describe_host() : json_null()},
+        {"htm", describe_htm(setup)},
+        {"machine", describe_machine(setup)},
         {"config", describe_config(setup)},
         {"stop_reason", json_string(stop_reasons[result->stop_reason])},
         {"time", json_measured(result->time)},
         {"digest", json_string(digest)},
         {"seconds", json_measured(result->seconds)},
         {"events", describe_events(result)},
-        {"events_per_second", json_measured(committed / result->seconds)},
+        {"events_per_second", json_measured(speed)},
         {"efficiency", json_measured(committed / (double)result->processed)},
         {"rollbacks", json_count(result->rollbacks)},
         {"gvt_rounds", json_count(result->gvt_rounds)},
@@ -89,6 +102,7 @@ json_t *result_document(const pdes_setup_t *setup, const pdes_result_t *result, 
         {"stand_downs", json_count(result->stand_downs)},
         {"peak_memory", json_count(result->peak_memory)},
         {"locks", json_incref(locks)},
+        {"simulated", htm_json()},
         {"results", model_results(setup, result)},
     };
 

@@ -6,8 +6,7 @@
 
 #include "setup.h"
 
-/* `locks` is an array of lock classes. The machine is described only for a result file, since
- * that takes time. Returns NULL without memory. */
+/* `locks` is an array of lock classes. Returns NULL without memory. */
 json_t *result_document(const pdes_setup_t *setup, const pdes_result_t *result, json_t *locks);
 
 /* report.c: asks the model for its `results`. Returns NULL without memory. */

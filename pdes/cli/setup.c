@@ -21,6 +21,12 @@ int setup_out_of_memory(pdes_setup_t *setup)
     return setup_fail(setup, STATUS_FAILED, "out of memory");
 }
 
+int setup_cannot_write(pdes_setup_t *setup, int status, const char *path, int error)
+{
+    return setup_fail(setup, status, "cannot write %s: %s",
+                      strcmp(path, "-") == 0 ? "to standard output" : path, strerror(error));
+}
+
 void setup_destroy(pdes_setup_t *setup)
 {
     free(setup->data);

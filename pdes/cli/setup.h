@@ -8,6 +8,7 @@
 
 #include <pdes/main.h>
 
+#include "support/htm.h"
 #include "support/program.h"
 
 enum request {
@@ -31,12 +32,14 @@ struct pdes_setup {
 
     const char *file;
     struct settings settings;
+    struct htm_options htm;
     void *data;         /* the model's, where its flags are stored */
-    struct flag *flags; /* the model's, then the kernel's */
+    struct flag *flags; /* the model's, the kernel's, the simulated machine's */
     size_t flag_count;
 
     pdes_model_t model;
     pdes_config_t resolved; /* settings.config, with the defaults filled in */
+    tsx_backend_t backend;  /* what the locks really use; TSX_BACKEND_DEFAULT without locks */
     const char *no_elision; /* why the lock backend that was asked for cannot run, or NULL */
     char *ignored_keys;     /* of --config */
     char overruled[256];    /* the settings of --config that the flags left no use for */
@@ -48,6 +51,7 @@ struct pdes_setup {
 int setup_fail(pdes_setup_t *setup, int status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 int setup_out_of_memory(pdes_setup_t *setup);
+int setup_cannot_write(pdes_setup_t *setup, int status, const char *path, int error);
 void setup_destroy(pdes_setup_t *setup);
 
 /* A copy in today's layout of a program that may have been compiled against an older one. */
@@ -58,8 +62,9 @@ int setup_read_arguments(pdes_setup_t *setup, int argc, char **argv);
 
 /* configure.c: adds --config to the flags, and has the kernel check them against the model. */
 int setup_configure(pdes_setup_t *setup);
+/* Then sets `resolved` and `backend` for the machine, real or simulated, that it is called on. */
+void setup_resolve(pdes_setup_t *setup);
 void setup_print_warnings(const pdes_setup_t *setup);
-bool config_uses_locks(const pdes_config_t *resolved);
 
 /* help.c */
 void setup_print_help(const pdes_setup_t *setup);

@@ -6,6 +6,7 @@
 
 enum {
     LABEL_WIDTH = 24,
+    CONFLICTS_SHOWN = 3,
 };
 
 static const char *text_of(const json_t *object, const char *key)
@@ -24,6 +25,11 @@ static struct formatted count_of(const json_t *object, const char *key)
     const json_t *value = json_object_get(object, key);
     return json_is_number(value) ? format_count((uint64_t)json_number_value(value))
                                  : (struct formatted){"-"};
+}
+
+static bool is_simulated(const json_t *document)
+{
+    return strcmp(text_of(document, "htm"), "simulated") == 0;
 }
 
 /* Starts a line with `name`, in words. */
@@ -73,6 +79,11 @@ static void print_what_ran(FILE *stream, const json_t *document)
         fputs(", each event checked", stream);
     fputc('\n', stream);
 
+    if (is_simulated(document)) {
+        print_label(stream, "machine");
+        fprintf(stream, "%s: estimates, not hardware\n",
+                text_of(json_object_get(document, "machine"), "cpu"));
+    }
     if (*text_of(config, "backend") != '\0') {
         print_label(stream, "lock backend");
         fputs(text_of(config, "backend"), stream);
@@ -97,9 +108,19 @@ static void print_stop(FILE *stream, const json_t *document)
 
 static void print_speed(FILE *stream, const json_t *document)
 {
-    print_label(stream, "speed");
-    fprintf(stream, "%s events a second, for %.3f s\n",
-            count_of(document, "events_per_second").text, number_of(document, "seconds"));
+    const json_t *simulated = json_object_get(document, "simulated");
+    if (!is_simulated(document)) {
+        print_label(stream, "speed");
+        fprintf(stream, "%s events a second, for %.3f s\n",
+                count_of(document, "events_per_second").text, number_of(document, "seconds"));
+        return;
+    }
+    double committed = number_of(json_object_get(document, "events"), "committed");
+    print_label(stream, "simulated cycles");
+    fputs(count_of(simulated, "cycles").text, stream);
+    if (committed > 0)
+        fprintf(stream, " (%.0f an event)", number_of(simulated, "cycles") / committed);
+    fputc('\n', stream);
 }
 
 static void print_work(FILE *stream, const json_t *document)
@@ -171,7 +192,7 @@ static void print_aborts(FILE *stream, const char *name, const json_t *counts)
     fputc('\n', stream);
 }
 
-static void print_locks(FILE *stream, const json_t *locks)
+static void print_locks(FILE *stream, const json_t *locks, bool simulated)
 {
     size_t i;
     const json_t *lock = json_array_get(locks, 0);
@@ -179,7 +200,8 @@ static void print_locks(FILE *stream, const json_t *locks)
         return;
     bool elided = elides(lock);
 
-    fprintf(stream, "\n%-22s %13s %11s", "locks", "acquisitions", "contended");
+    fprintf(stream, "\n%-22s %13s %11s", simulated ? "locks (simulated)" : "locks", "acquisitions",
+            "contended");
     if (elided)
         fprintf(stream, " %13s %11s", "commits", "fallbacks");
     fputc('\n', stream);
@@ -197,10 +219,60 @@ static void print_locks(FILE *stream, const json_t *locks)
     }
     if (!elided)
         return;
-    print_aborts(stream, "aborts", NULL);
+    print_aborts(stream, simulated ? "aborts (simulated)" : "aborts", NULL);
     json_array_foreach(locks, i, lock)
     {
         print_aborts(stream, text_of(lock, "name"), lock);
+    }
+}
+
+/* As a processor's counters would: HLE hides its aborts from the program. */
+static void print_machine_counts(FILE *stream, const json_t *counts)
+{
+    if (number_of(counts, "starts") == 0)
+        return;
+    fputs("\ntransactions, as the simulated machine counted them\n", stream);
+    print_label(stream, "started");
+    fprintf(stream, "%s\n", count_of(counts, "starts").text);
+    print_label(stream, "committed");
+    fprintf(stream, "%s (%.1f%%)\n", count_of(counts, "commits").text,
+            100 * number_of(counts, "commits") / number_of(counts, "starts"));
+
+    json_t *aborts = json_object_get(counts, "aborts"), *count;
+    const char *cause;
+    json_object_foreach(aborts, cause, count)
+    {
+        if (json_number_value(count) == 0)
+            continue;
+        char label[64];
+        snprintf(label, sizeof label, "aborted: %s", cause);
+        print_label(stream, label);
+        fprintf(stream, "%s\n", count_of(aborts, cause).text);
+    }
+}
+
+static void print_access(FILE *stream, const char *role, const json_t *access)
+{
+    fprintf(stream, "    %s %s at ", role,
+            json_is_true(json_object_get(access, "write")) ? "write" : "read");
+    text_print(stream, text_of(access, "place"));
+    fputc('\n', stream);
+}
+
+static void print_conflicts(FILE *stream, const json_t *conflicts)
+{
+    for (size_t i = 0; i < CONFLICTS_SHOWN && i < json_array_size(conflicts); i++) {
+        const json_t *conflict = json_array_get(conflicts, i);
+        if (i == 0)
+            fputs("\nworst conflicts (simulated; --sim-conflicts N lists more)\n", stream);
+        fputs("  ", stream);
+        print_amount(stream, conflict, "count", "abort");
+        fputs(" under ", stream);
+        text_print(stream, text_of(conflict, "lock"));
+        bool false_sharing = json_is_true(json_object_get(conflict, "false_sharing"));
+        fputs(false_sharing ? ", by false sharing\n" : "\n", stream);
+        print_access(stream, "of a", json_object_get(conflict, "victim"));
+        print_access(stream, "by a", json_object_get(conflict, "requester"));
     }
 }
 
@@ -210,5 +282,9 @@ void print_summary(FILE *stream, json_t *document)
     print_stop(stream, document);
     print_work(stream, document);
     print_results(stream, json_object_get(document, "results"));
-    print_locks(stream, json_object_get(document, "locks"));
+    print_locks(stream, json_object_get(document, "locks"), is_simulated(document));
+    const json_t *simulated = json_object_get(document, "simulated");
+    const char *backend = text_of(json_object_get(document, "config"), "backend");
+    print_machine_counts(stream, json_object_get(simulated, backend));
+    print_conflicts(stream, json_object_get(simulated, "conflicts"));
 }

@@ -5,6 +5,7 @@ set_target_properties(ring-model PROPERTIES
 
 tsx_add_test(pdes-cli
   SOURCES config_test.c files_test.c flags_test.c interrupt_test.c result_test.c
+          simulated_test.c
   LIBRARIES test-helpers PROGRAMS ring-model tsx-pdes)
 target_compile_definitions(test-pdes-cli PRIVATE RING="$<TARGET_FILE:ring-model>")
 

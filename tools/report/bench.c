@@ -1,4 +1,5 @@
 #include <math.h>
+#include <stdint.h>
 #include <string.h>
 
 #include "bench_findings.h"
@@ -8,10 +9,11 @@
 #include "tools/common/stored.h"
 
 enum {
-CAUSE_BARS = 9,
+    CAUSE_BARS = 9,
 };
 
-struct kind { const char *name, *heading;
+struct kind {
+    const char *name, *heading;
     const char *title, *size; /* of its plot, and what its sizes count */
     void (*plot)(struct page *page, const struct kind *kind, json_t *points);
     bench_findings_t *findings;
@@ -32,18 +34,18 @@ static const char *series_of(const json_t *point)
 /* Of the first series, at sizes spread evenly among its points. */
 static void plot_causes_by_size(struct page *page, const struct kind *kind, json_t *points)
 {
-const char *name = series_of(json_array_get(points, 0));
-json_t *all_series = group_by(points, "series"), *series = json_object_get(all_series, name);
-struct plot plot = causes_plot(joined(phrase("Abort causes by %s", kind->size), ": ", name));
-for (size_t bar = 0, previous = SIZE_MAX; bar < CAUSE_BARS; bar++) {
-size_t index = bar * (json_array_size(series) - 1) / (CAUSE_BARS - 1);
-const json_t *point = json_array_get(series, index);
-if (index != previous)
-causes_bar(&plot, as_count(field_number(point, "size")), point);
-previous = index;
-}
-page_plot(page, &plot);
-json_decref(all_series);
+    const char *name = series_of(json_array_get(points, 0));
+    json_t *all_series = group_by(points, "series"), *series = json_object_get(all_series, name);
+    struct plot plot = causes_plot(joined(phrase("Abort causes by %s", kind->size), ": ", name));
+    for (size_t bar = 0, previous = SIZE_MAX; bar < CAUSE_BARS; bar++) {
+        size_t index = bar * (json_array_size(series) - 1) / (CAUSE_BARS - 1);
+        const json_t *point = json_array_get(series, index);
+        if (index != previous)
+            causes_bar(&plot, as_count(field_number(point, "size")), point);
+        previous = index;
+    }
+    page_plot(page, &plot);
+    json_decref(all_series);
 }
 
 static void plot_rates(struct page *page, const struct kind *kind, json_t *points)
@@ -57,7 +59,7 @@ static void plot_rates(struct page *page, const struct kind *kind, json_t *point
                    value_at(point, "abort_rate", 1));
     page_plot(page, &plot);
 
-plot_causes_by_size(page, kind, points);
+    plot_causes_by_size(page, kind, points);
 }
 
 static void plot_latency(struct page *page, const struct kind *kind, json_t *points)
@@ -199,8 +201,9 @@ void bench_section(struct page *page, const json_t *result, const char *source)
                              field_text(benchmark, "unit", "size")),
                       as_count(field_number(benchmark, "limit")));
     if (field_flag(field_object(result, "config"), "smt"))
-page_finding(page, TONE_NOTE, "A second thread shared the core, and so its cache.", "Plan for these limits unless each of your threads has a core of its own.");
-show_unavailable(page, benchmarks, true);
+        page_finding(page, TONE_NOTE, "A second thread shared the core, and so its cache.",
+                     "Plan for these limits unless each of your threads has a core of its own.");
+    show_unavailable(page, benchmarks, true);
 
     FOR_EACH (benchmark, benchmarks) {
         json_t *points = field_objects(benchmark, "points");

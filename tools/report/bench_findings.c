@@ -47,15 +47,17 @@ void footprint_findings(struct page *page, const json_t *benchmark)
                      phrase("Keep sections within %s lines (%s), where nine in ten commit; past "
                             "the limit, retries cannot help.",
                             as_count(reliable), as_size(reliable * 64)));
-    
 }
 
 void associativity_findings(struct page *page, const json_t *benchmark)
 {
-double reliable = field_number(last_reliable(benchmark, first_series(benchmark)), "size");
-if (!isnan(reliable))
-page_finding(page, TONE_NOTE, phrase("Nine in ten transactions commit with up to %s lines in one cache set.", as_count(reliable)),
-"Even a small section fails beyond that: avoid strides that are multiples of 4 KiB.");
+    double reliable = field_number(last_reliable(benchmark, first_series(benchmark)), "size");
+    if (!isnan(reliable))
+        page_finding(
+            page, TONE_NOTE,
+            phrase("Nine in ten transactions commit with up to %s lines in one cache set.",
+                   as_count(reliable)),
+            "Even a small section fails beyond that: avoid strides that are multiples of 4 KiB.");
 }
 
 void nesting_findings(struct page *page, const json_t *benchmark)
@@ -144,29 +146,38 @@ static double speed_of(const json_t *point)
 
 static const json_t *fastest_but(json_t *points, double threads, const json_t *left_out)
 {
-const json_t *best = NULL;
-FOR_EACH (point, points)
-if (point != left_out && field_number(point, "threads") == threads && speed_of(point) > (best ? speed_of(best) : 0))
-best = point;
-return best;
+    const json_t *best = NULL;
+    FOR_EACH (point, points)
+        if (point != left_out && field_number(point, "threads") == threads &&
+            speed_of(point) > (best ? speed_of(best) : 0))
+            best = point;
+    return best;
 }
 
 /* The winner is set against cas; or if it is cas, against the next best. */
 static void workload_finding(struct page *page, const char *workload, json_t *points)
 {
-double threads = 0;
-FOR_EACH (point, points)
-threads = fmax(threads, field_number(point, "threads"));
-const json_t *best = fastest_but(points, threads, NULL), *rival = fastest_but(points, threads, best);
-FOR_EACH (point, points)
-if (point != best && field_number(point, "threads") == threads && field_is(point, "series", "cas"))
-rival = point;
-if (!rival) return;
-const char *name = field_text(best, "series", "");
-bool overlap = field_number(best, "operations_per_second_low") <= field_number(rival, "operations_per_second_high");
-page_finding(page, TONE_NOTE,
-phrase("%s on %s threads: %s is fastest, at %s operations a second, %s times %s.", workload, as_count(threads), name, as_quantity(speed_of(best)), as_ratio(speed_of(best) / speed_of(rival)), field_text(rival, "series", "")),
-overlap ? "Their intervals overlap: either will do." : phrase("Prefer %s for sections like these.", name));
+    double threads = 0;
+    FOR_EACH (point, points)
+        threads = fmax(threads, field_number(point, "threads"));
+    const json_t *best = fastest_but(points, threads, NULL),
+                 *rival = fastest_but(points, threads, best);
+    FOR_EACH (point, points)
+        if (point != best && field_number(point, "threads") == threads &&
+            field_is(point, "series", "cas"))
+            rival = point;
+    if (!rival)
+        return;
+    const char *name = field_text(best, "series", "");
+    bool overlap = field_number(best, "operations_per_second_low") <=
+                   field_number(rival, "operations_per_second_high");
+    page_finding(page, TONE_NOTE,
+                 phrase("%s on %s threads: %s is fastest, at %s operations a second, %s times %s.",
+                        workload, as_count(threads), name, as_quantity(speed_of(best)),
+                        as_ratio(speed_of(best) / speed_of(rival)),
+                        field_text(rival, "series", "")),
+                 overlap ? "Their intervals overlap: either will do."
+                         : phrase("Prefer %s for sections like these.", name));
 }
 
 void contention_findings(struct page *page, const json_t *benchmark)

@@ -48,7 +48,6 @@ if(TSX_WITH_MPI AND MPI_C_FOUND)
     LIBRARY_OUTPUT_DIRECTORY "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/tsxlock")
   tsx_strict(pdes-mpi)
 
-  add_dependencies(pdes-kernel pdes-mpi)
   file(RELATIVE_PATH from_programs "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
   set_property(SOURCE src/net/cluster.c PROPERTY COMPILE_DEFINITIONS
     PDES_MPI_MODULE="tsxlock/pdes-mpi.so"
@@ -57,3 +56,7 @@ if(TSX_WITH_MPI AND MPI_C_FOUND)
 endif()
 
 include(libraries.cmake)
+if(TARGET pdes-mpi)
+  add_dependencies(pdes pdes-mpi)
+  add_dependencies(pdes-static pdes-mpi)
+endif()

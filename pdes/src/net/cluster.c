@@ -20,39 +20,40 @@ static bool launched_with_others(void)
 
 #if defined(PDES_MPI_MODULE) && !defined(TSX_SIMULATED)
 
-static void *open_beside(const char *file, const char *module)
+static bool is_beside(const char *file, const char *module, char path[PATH_MAX])
 {
     const char *slash = strrchr(file, '/');
     if (slash == NULL)
-        return NULL;
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%.*s/%s", (int)(slash - file), file, module);
-    /* Global, since Open MPI's own modules look for its symbols there. */
-    return dlopen(path, RTLD_NOW | RTLD_GLOBAL);
+        return false;
+    snprintf(path, PATH_MAX, "%.*s/%s", (int)(slash - file), file, module);
+    return access(path, F_OK) == 0;
 }
 
-/* Looks from the shared library, then from the program, so that an installation can move. */
-static void *open_module(void)
+/* Looks from the shared library and from the program first, so that an installation can move. */
+static bool find_module(char path[PATH_MAX])
 {
-    static const char here[] = PDES_MPI_MODULE;
-    void *module = NULL;
+    static const char in_this_library[] = PDES_MPI_MODULE;
     Dl_info library;
-    if (dladdr(here, &library) != 0 && strstr(library.dli_fname, ".so") != NULL)
-        module = open_beside(library.dli_fname, PDES_MPI_MODULE);
+    if (dladdr(in_this_library, &library) != 0 && strstr(library.dli_fname, ".so") != NULL &&
+        is_beside(library.dli_fname, PDES_MPI_MODULE, path))
+        return true;
 
     char program[PATH_MAX] = "";
-    if (module == NULL && readlink("/proc/self/exe", program, sizeof program - 1) > 0)
-        module = open_beside(program, "../lib/" PDES_MPI_MODULE);
-    if (module == NULL)
-        module = open_beside(program, PDES_LIBRARIES_FROM_PROGRAMS "/" PDES_MPI_MODULE);
-    if (module == NULL)
-        module = open_beside(PDES_INSTALLED_LIBRARIES "/", PDES_MPI_MODULE);
-    return module;
+    if (readlink("/proc/self/exe", program, sizeof program - 1) > 0 &&
+        (is_beside(program, "../lib/" PDES_MPI_MODULE, path) ||
+         is_beside(program, PDES_LIBRARIES_FROM_PROGRAMS "/" PDES_MPI_MODULE, path)))
+        return true;
+    return is_beside(PDES_INSTALLED_LIBRARIES "/", PDES_MPI_MODULE, path);
 }
 
 static pdes_cluster_t *join(const char **reason)
 {
-    void *module = open_module();
+    char path[PATH_MAX];
+    *reason = "the module " PDES_MPI_MODULE " is not installed";
+    if (!find_module(path))
+        return NULL;
+    /* Global, since Open MPI's own modules look for its symbols there. */
+    void *module = dlopen(path, RTLD_NOW | RTLD_GLOBAL);
     transport_join_t *join_job = module == NULL ? NULL : dlsym(module, TRANSPORT_JOIN);
     if (join_job != NULL)
         return join_job(reason);

@@ -59,7 +59,7 @@ static bool run_holds(struct queue *queue, bool removable, struct source *source
 {
     const struct queue_type *type = queue->type;
     for (uint64_t i = 0; i < holds; i++) {
-        const struct event *soon;
+        struct soon soon;
         struct event *event =
             removable ? type->pop(queue, INFINITY, 0) : type->pop_ahead(queue, INFINITY, &soon);
         delay(source, event);

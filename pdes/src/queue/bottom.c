@@ -1,7 +1,6 @@
 #include "queue/bottom.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "queue/sort.h"
 
@@ -17,8 +16,7 @@ static size_t capacity_of(const struct bottom *bottom)
 
 static size_t block_size(size_t capacity)
 {
-    return (2 * capacity + BOTTOM_AHEAD) * sizeof(struct entry) +
-           sort_counters(capacity) * sizeof(uint32_t);
+    return 2 * capacity * sizeof(struct entry) + sort_counters(capacity) * sizeof(uint32_t);
 }
 
 /* The array is empty. */
@@ -30,8 +28,7 @@ static bool resize(struct bottom *bottom, size_t capacity)
     free(bottom->start);
     bottom->start = block;
     bottom->front = bottom->end = block + capacity;
-    memset(bottom->end, 0, BOTTOM_AHEAD * sizeof *block);
-    bottom->scratch = bottom->end + BOTTOM_AHEAD;
+    bottom->scratch = bottom->end;
     bottom->counters = (uint32_t *)(bottom->scratch + capacity);
     return true;
 }

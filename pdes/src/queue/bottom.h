@@ -11,10 +11,6 @@
 #include "queue/bucket.h"
 #include "queue/heap.h"
 
-enum {
-    BOTTOM_AHEAD = 16 /* entries past `end` that can be read; their events are NULL */
-};
-
 struct bottom {
     struct entry *front;
     struct entry *end;

@@ -1,31 +1,14 @@
 #include "queue/bucket.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-bool chunks_reserve(struct chunks *chunks, size_t spares)
+void bucket_move(struct bucket *bucket, struct chunks *chunks)
 {
-    while (chunks->spares < spares) {
-        struct chunk *chunk = malloc(sizeof *chunk);
-        if (chunk == NULL)
-            return false;
-        chunk->older = chunks->spare;
-        chunks->spare = chunk;
-        chunks->spares++;
-        chunks->total++;
+    for (struct chunk **link = &bucket->newest; *link != NULL; link = &(*link)->older) {
+        struct chunk *copy = chunks_take(chunks);
+        *copy = **link;
+        *link = copy;
     }
-    return true;
-}
-
-void chunks_free_spares(struct chunks *chunks)
-{
-    while (chunks->spare != NULL) {
-        struct chunk *chunk = chunks->spare;
-        chunks->spare = chunk->older;
-        free(chunk);
-    }
-    chunks->total -= chunks->spares;
-    chunks->spares = 0;
 }
 
 struct entry *bucket_gather(struct bucket *bucket, struct entry *room, struct chunks *chunks)

@@ -56,11 +56,11 @@ static double earliest_time(struct queue *queue, uint32_t thread)
     return heap_floor(heap_of(queue));
 }
 
-static struct event *pop_ahead(struct queue *queue, double limit, const struct event **soon)
+static struct event *pop_ahead(struct queue *queue, double limit, struct soon *soon)
 {
     struct heap *heap = heap_of(queue);
     struct event *earliest = heap_take(heap, limit);
-    *soon = heap_count(heap) > 0 ? heap_entries(heap)->event : NULL;
+    *soon = (struct soon){heap_entries(heap), heap_count(heap) > 0};
     for (size_t child = 1; child <= HEAP_ARITY && child < heap_count(heap); child++)
         __builtin_prefetch(heap_entries(heap)[child].event);
     return earliest;

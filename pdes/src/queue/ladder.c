@@ -23,9 +23,10 @@ enum {
     MANY = 4096, /* events in a bucket, above which it splits */
     TRAY = 32,
     LEAST_LOAD = 8,
-    MOST_LOAD = 512,
-    SOON = BOTTOM_AHEAD / 2, /* pops between an event's prefetch and its use as a hint */
-    KEPT = 256,              /* events whose memory is not worth giving back */
+    MOST_LOAD = 1024,
+    BATCH = 16,   /* events that are prefetched together */
+    CACHED = 512, /* events that stay in the cache without help */
+    KEPT = 256,   /* events whose memory is not worth giving back */
 };
 
 struct rung {
@@ -38,8 +39,12 @@ struct ladder {
     struct queue queue;
     double horizon; /* no event in the bottom is later, and all in the tray are */
     size_t in_tray;
-    size_t tray_room; /* there are as many spare chunks, so filing cannot fail */
+    size_t tray_room;          /* there are as many spare chunks, so filing cannot fail */
+    const struct entry *pause; /* the bottom's front, when pops must leave the fast path */
     struct bottom bottom;
+    const struct entry *hinted;  /* the bottom's entries up to here have been given as hints */
+    const struct entry *fetched; /* and their events up to here have been prefetched */
+    const struct chunk *coming;  /* of the next bucket: the next to prefetch */
     struct bucket step;
     struct chunks chunks;
     size_t stored;   /* events in buckets */
@@ -92,10 +97,11 @@ static size_t step_down(struct ladder *ladder, struct bucket *bucket)
 }
 
 /* Fuller buckets spread the fixed cost of a sort, but more events arrive in the one that is being
- * read. The sum is least near the square root. */
+ * read. The sum is least near a multiple of the square root. */
 static size_t load_for(size_t count)
 {
-    size_t load = (size_t)(1.5 * sqrt((double)count));
+    size_t load = (size_t)(3 * sqrt((double)count));
+    load = load < count / 8 ? load : count / 8;
     return load < LEAST_LOAD ? LEAST_LOAD : load > MOST_LOAD ? MOST_LOAD : load;
 }
 
@@ -143,12 +149,30 @@ static void fit_tray(struct ladder *ladder)
     ladder->tray_room = ladder->chunks.spares < TRAY ? ladder->chunks.spares : TRAY;
 }
 
+/* Moves what is left to fresh slabs, since any of the old ones may hold a chunk of it. */
+static void compact(struct ladder *ladder)
+{
+    size_t used = ladder->stored / CHUNK_ENTRIES +
+                  (ladder->stored < ladder->buckets ? ladder->stored : ladder->buckets) + 1;
+    struct chunks fresh = {0};
+    if (!chunks_reserve(&fresh, used)) {
+        chunks_destroy(&fresh);
+        return;
+    }
+    bucket_move(&ladder->step, &fresh);
+    for (struct rung *rung = ladder->rungs; rung < ladder->rungs_end; rung++)
+        for (int64_t index = rung->next; index <= rung->span.last; index++)
+            bucket_move(&rung->buckets[index], &fresh);
+    chunks_destroy(&ladder->chunks);
+    ladder->chunks = fresh;
+}
+
 static void trim(struct ladder *ladder)
 {
     if (ladder->stored > ladder->peak)
         ladder->peak = ladder->stored;
     if (ladder->peak > KEPT && ladder->stored < ladder->peak / 4) {
-        chunks_free_spares(&ladder->chunks);
+        compact(ladder);
         bottom_trim(&ladder->bottom);
         ladder->peak = ladder->stored;
     }
@@ -165,13 +189,18 @@ static bool refill(struct ladder *ladder)
         bucket = next_bucket(ladder);
     bool filled = bucket != NULL && bottom_fill(&ladder->bottom, &ladder->step, &ladder->chunks);
     fit_tray(ladder);
+    ladder->pause = ladder->bottom.start;
     if (!filled)
         return false;
-    ladder->stored -= bottom_count(&ladder->bottom);
+    size_t count = bottom_count(&ladder->bottom);
+    ladder->stored -= count;
     ladder->arrivals = 0;
+    const struct rung *lowest = ladder->rungs_end - 1;
+    ladder->coming =
+        ladder->rungs_end > ladder->rungs ? lowest->buckets[lowest->next].newest : NULL;
     ladder->horizon = ladder->bottom.end[-1].time;
-    for (size_t i = 0; i < BOTTOM_AHEAD; i++)
-        __builtin_prefetch(ladder->bottom.front[i].event);
+    ladder->hinted = ladder->fetched =
+        ladder->stored + count > CACHED ? ladder->bottom.front : ladder->bottom.end;
     return true;
 }
 
@@ -209,6 +238,8 @@ __attribute__((noinline)) static bool push_slowly(struct ladder *ladder, struct 
 {
     bool inserted = insert(ladder, entry_of(event));
     fit_tray(ladder);
+    if (heap_count(&ladder->bottom.heap) > 0 || bottom_is_empty(&ladder->bottom))
+        ladder->pause = ladder->bottom.start;
     return inserted;
 }
 
@@ -234,37 +265,64 @@ static struct event *pop_unsorted(struct ladder *ladder, double limit)
     return earliest;
 }
 
-static inline void look_ahead(const struct entry *front, const struct event **soon)
+/* The entry that is `count` after the bottom's front, or its end. */
+static const struct entry *ahead(const struct bottom *bottom, ptrdiff_t count)
 {
-    __builtin_prefetch(front[BOTTOM_AHEAD - 1].event);
-    *soon = front[SOON - 1].event;
+    return bottom->end - bottom->front > count ? bottom->front + count : bottom->end;
+}
+
+/* Keeps the hints between one and two batches ahead of the front, and the prefetches a batch ahead
+ * of them. Returns where the front will be when that needs doing again. */
+static const struct entry *look_ahead(struct ladder *ladder, struct soon *soon)
+{
+    const struct bottom *bottom = &ladder->bottom;
+    if (ladder->hinted == bottom->end)
+        return bottom->end;
+    if (ladder->hinted > ahead(bottom, BATCH))
+        return ladder->hinted - BATCH;
+    for (const struct entry *end = ahead(bottom, 3 * BATCH); ladder->fetched < end;
+         ladder->fetched++)
+        __builtin_prefetch(ladder->fetched->event);
+    if (ladder->coming != NULL) {
+        const struct chunk *chunk = ladder->coming;
+        for (size_t i = 3; i < CHUNK_ENTRIES; i += 4)
+            __builtin_prefetch(&chunk->entries[i]);
+        ladder->coming = chunk->older;
+        __builtin_prefetch(ladder->coming);
+    }
+    soon->entries = ladder->hinted > bottom->front ? ladder->hinted : bottom->front;
+    ladder->hinted = ahead(bottom, 2 * BATCH);
+    soon->count = (size_t)(ladder->hinted - soon->entries);
+    return ladder->hinted == bottom->end ? bottom->end : ladder->hinted - BATCH;
 }
 
 __attribute__((noinline)) static struct event *pop_slowly(struct ladder *ladder, double limit,
-                                                          const struct event **soon)
+                                                          struct soon *soon)
 {
-    struct event *earliest = !bottom_is_empty(&ladder->bottom) || refill(ladder)
-                                 ? bottom_take(&ladder->bottom, limit)
-                                 : pop_unsorted(ladder, limit);
-    look_ahead(ladder->bottom.front, soon);
+    struct bottom *bottom = &ladder->bottom;
+    if (bottom_is_empty(bottom) && !refill(ladder))
+        return pop_unsorted(ladder, limit);
+    struct event *earliest = bottom_take(bottom, limit);
+    const struct entry *pause = look_ahead(ladder, soon);
+    ladder->pause = heap_count(&bottom->heap) > 0 ? bottom->start : pause;
     return earliest;
 }
 
-static struct event *pop_ahead(struct queue *queue, double limit, const struct event **soon)
+static struct event *pop_ahead(struct queue *queue, double limit, struct soon *soon)
 {
     struct ladder *ladder = (struct ladder *)queue;
-    struct entry *front = ladder->bottom.front;
-    if (front == ladder->bottom.end || heap_count(&ladder->bottom.heap) > 0 || front->time > limit)
+    const struct entry *front = ladder->bottom.front;
+    soon->count = 0;
+    if (front >= ladder->pause || front->time > limit)
         return pop_slowly(ladder, limit, soon);
-    ladder->bottom.front = front + 1;
-    look_ahead(front + 1, soon);
+    ladder->bottom.front++;
     return front->event;
 }
 
 static struct event *pop(struct queue *queue, double limit, uint32_t thread)
 {
     (void)thread;
-    const struct event *soon;
+    struct soon soon;
     return pop_ahead(queue, limit, &soon);
 }
 
@@ -280,8 +338,8 @@ static double earliest_time(struct queue *queue, uint32_t thread)
 static size_t memory(const struct queue *queue)
 {
     const struct ladder *ladder = (const struct ladder *)queue;
-    return sizeof *ladder + bottom_memory(&ladder->bottom) +
-           ladder->chunks.total * sizeof(struct chunk) + ladder->buckets * sizeof(struct bucket);
+    return sizeof *ladder + bottom_memory(&ladder->bottom) + ladder->chunks.bytes +
+           ladder->buckets * sizeof(struct bucket);
 }
 
 static struct queue *create(const struct queue_options *options)
@@ -295,15 +353,16 @@ static struct queue *create(const struct queue_options *options)
     }
     ladder->queue.type = &queue_ladder;
     ladder->rungs_end = ladder->rungs;
+    ladder->pause = ladder->bottom.start;
     return &ladder->queue;
 }
 
 static void destroy(struct queue *queue)
 {
     struct ladder *ladder = (struct ladder *)queue;
-    for (struct bucket *bucket = next_bucket(ladder); bucket != NULL; bucket = next_bucket(ladder))
-        bucket_drop_newest(bucket, &ladder->chunks);
-    chunks_free_spares(&ladder->chunks);
+    while (ladder->rungs_end > ladder->rungs)
+        drop_rung(ladder);
+    chunks_destroy(&ladder->chunks);
     bottom_destroy(&ladder->bottom);
     free(ladder);
 }

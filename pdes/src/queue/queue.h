@@ -13,7 +13,7 @@
 
 #include <pdes/run.h>
 
-#include "core/event.h"
+#include "queue/entry.h"
 
 struct queue_options {
     /* 0 for a growing queue. Otherwise the queue is removable and holds at most this many tokens,
@@ -27,6 +27,12 @@ struct queue_options {
  * for each flavour. */
 struct queue {
     const struct queue_type *type;
+};
+
+/* Events that will leave some pops from now, and that should be in the cache already. */
+struct soon {
+    const struct entry *entries; /* valid until the queue's next call */
+    size_t count;
 };
 
 struct queue_type {
@@ -51,9 +57,10 @@ struct queue_type {
      * it takes time in proportion to `tokens`. */
     double (*floor)(struct queue *queue, uint32_t thread);
 
-    /* Growing queues only. Pops like `pop`, and sets `*soon` to an event that will leave a few
-     * pops from now and should be in the cache already, or to NULL: a hint for prefetching. */
-    struct event *(*pop_ahead)(struct queue *queue, double limit, const struct event **soon);
+    /* Growing queues only. Pops like `pop`, and gives a hint for prefetching: mostly none, and
+     * now and then a batch, because a prefetch that misses the TLB holds the processor up, and
+     * only those that are close together overlap. */
+    struct event *(*pop_ahead)(struct queue *queue, double limit, struct soon *soon);
     /* The bytes that the queue holds. A growing queue gives memory back as it empties. */
     size_t (*memory)(const struct queue *queue);
 };

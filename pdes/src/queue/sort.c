@@ -27,10 +27,10 @@ static unsigned bit_width(uint64_t value)
     return 64 - (unsigned)__builtin_clzll(value);
 }
 
-/* Several bins for each entry, so that few entries share one. */
+/* Two to four bins for each entry, so that few entries share one. */
 static unsigned bin_bits(size_t count)
 {
-    unsigned bits = bit_width(count | 1) + 2;
+    unsigned bits = bit_width(count | 1) + 1;
     bits = bits < LEAST_BIN_BITS ? LEAST_BIN_BITS : bits;
     return bits > MOST_BIN_BITS ? MOST_BIN_BITS : bits;
 }

@@ -36,9 +36,12 @@ static inline int compare(const struct node *one, const struct node *other)
 }
 
 /* NOLINTBEGIN: the library's code */
-RB_GENERATE_INTERNAL(red_black_tree, node, red_black, compare, __attribute__((unused)) static)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wunused-function"
+RB_GENERATE_INTERNAL(red_black_tree, node, red_black, compare, static)
 SPLAY_PROTOTYPE(splay_tree, node, splay, compare)
 SPLAY_GENERATE(splay_tree, node, splay, compare)
+#pragma GCC diagnostic pop
 /* NOLINTEND */
 
 static bool is_splay(const struct tree *tree)
@@ -180,13 +183,13 @@ static double earliest_time(struct queue *queue, uint32_t thread)
     return node ? node->entry.time : INFINITY;
 }
 
-static struct event *pop_ahead(struct queue *queue, double limit, const struct event **soon)
+static struct event *pop_ahead(struct queue *queue, double limit, struct soon *soon)
 {
     struct event *earliest = pop(queue, limit, 0);
     const struct node *next = first((struct tree *)queue);
     if (next != NULL)
         __builtin_prefetch(next->entry.event);
-    *soon = NULL; /* nothing further ahead is known, so nothing has reached the cache yet */
+    soon->count = 0; /* nothing further ahead is known, so nothing has reached the cache yet */
     return earliest;
 }
 

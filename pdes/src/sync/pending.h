@@ -40,10 +40,10 @@ static inline void pending_push(struct pending *pending, struct pdes_lp *context
 static inline struct event *pending_pop(struct pending *pending, const struct kernel *kernel,
                                         double limit)
 {
-    const struct event *soon;
+    struct soon soon;
     struct event *event = pending->calls.pop_ahead(pending->queue, limit, &soon);
-    if (event != NULL && soon != NULL)
-        __builtin_prefetch(kernel_lp(kernel, soon->lp), 1);
+    for (size_t index = 0; index < soon.count; index++)
+        __builtin_prefetch(kernel_lp(kernel, soon.entries[index].event->lp), 1);
     return event;
 }
 

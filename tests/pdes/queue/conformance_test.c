@@ -128,7 +128,7 @@ static void try_push(struct trial *trial)
 static void try_pop(struct trial *trial, double limit)
 {
     const struct queue_type *type = trial->queue->type;
-    const struct event *soon = NULL;
+    struct soon soon = {0};
     const struct event *earliest = trial->winners[1];
     struct event *event = trial->variant.removable || draw(&trial->seed, 2)
                               ? type->pop(trial->queue, limit, 0)
@@ -140,7 +140,8 @@ static void try_pop(struct trial *trial, double limit)
         trial->now = event->time;
         set_queued(trial, event->lp, false);
     }
-    CHECK(trial, soon == NULL || is_queued(trial, soon->lp));
+    for (size_t i = 0; i < soon.count; i++)
+        CHECK(trial, is_queued(trial, soon.entries[i].event->lp));
 }
 
 static void try_remove(struct trial *trial)

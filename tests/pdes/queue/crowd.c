@@ -7,8 +7,9 @@
 
 static void require(struct crowd *crowd, bool condition, const char *fault)
 {
+    const char *none = NULL;
     if (!condition)
-        atomic_store(&crowd->fault, fault);
+        atomic_compare_exchange_strong(&crowd->fault, &none, fault);
 }
 
 static uint64_t next_random(struct crowd_member *member)

@@ -6,8 +6,8 @@ if(NOT HAVE_BSD_SYS_TREE_H)
 endif()
 
 # The list is global, because the simulated machine's flavour of the kernel compiles it too.
-set(sources bottom.c bucket.c chunks.c epoch.c heap.c heap_queue.c ladder.c lockfree_ladder.c sort.c span.c
-  token_ladder.c trees.c types.c)
+set(sources bottom.c bucket.c chunks.c epoch.c heap.c heap_queue.c ladder.c
+  lockfree_ladder.c prefetch.c sort.c span.c token_ladder.c trees.c types.c)
 list(TRANSFORM sources PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/")
 set(PDES_QUEUE_SOURCES "${sources}" CACHE INTERNAL "The sources of the queue types")
 

@@ -15,6 +15,7 @@
 
 #include "core/pages.h"
 #include "queue/bottom.h"
+#include "queue/prefetch.h"
 #include "queue/types.h"
 
 enum {
@@ -24,9 +25,7 @@ enum {
     TRAY = 32,
     LEAST_LOAD = 8,
     MOST_LOAD = 1024,
-    BATCH = 16,   /* events that are prefetched together */
-    CACHED = 512, /* events that stay in the cache without help */
-    KEPT = 256,   /* events whose memory is not worth giving back */
+    KEPT = 256, /* events whose memory is not worth giving back */
 };
 
 struct rung {
@@ -40,11 +39,9 @@ struct ladder {
     double horizon; /* no event in the bottom is later, and all in the tray are */
     size_t in_tray;
     size_t tray_room;          /* there are as many spare chunks, so filing cannot fail */
-    const struct entry *pause; /* the bottom's front, when pops must leave the fast path */
+    const struct entry *pause; /* pops take the fast path while the front is before this */
     struct bottom bottom;
-    const struct entry *hinted;  /* the bottom's entries up to here have been given as hints */
-    const struct entry *fetched; /* and their events up to here have been prefetched */
-    const struct chunk *coming;  /* of the next bucket: the next to prefetch */
+    struct prefetcher prefetcher;
     struct bucket step;
     struct chunks chunks;
     size_t stored;   /* events in buckets */
@@ -80,6 +77,16 @@ static inline struct bucket *next_bucket(struct ladder *ladder)
                 return &rung->buckets[rung->next];
     }
     return NULL;
+}
+
+/* The lowest rung's next bucket, empty or not: passing an empty one early would send its events to
+ * the step. */
+static const struct bucket *coming_bucket(const struct ladder *ladder)
+{
+    if (ladder->rungs_end == ladder->rungs)
+        return NULL;
+    const struct rung *lowest = ladder->rungs_end - 1;
+    return &lowest->buckets[lowest->next];
 }
 
 /* Moves the next bucket's events to the step, and that rung on. Returns how many events are better
@@ -195,12 +202,9 @@ static bool refill(struct ladder *ladder)
     size_t count = bottom_count(&ladder->bottom);
     ladder->stored -= count;
     ladder->arrivals = 0;
-    const struct rung *lowest = ladder->rungs_end - 1;
-    ladder->coming =
-        ladder->rungs_end > ladder->rungs ? lowest->buckets[lowest->next].newest : NULL;
     ladder->horizon = ladder->bottom.end[-1].time;
-    ladder->hinted = ladder->fetched =
-        ladder->stored + count > CACHED ? ladder->bottom.front : ladder->bottom.end;
+    prefetcher_start(&ladder->prefetcher, &ladder->bottom, coming_bucket(ladder),
+                     ladder->stored + count);
     return true;
 }
 
@@ -265,37 +269,6 @@ static struct event *pop_unsorted(struct ladder *ladder, double limit)
     return earliest;
 }
 
-/* The entry that is `count` after the bottom's front, or its end. */
-static const struct entry *ahead(const struct bottom *bottom, ptrdiff_t count)
-{
-    return bottom->end - bottom->front > count ? bottom->front + count : bottom->end;
-}
-
-/* Keeps the hints between one and two batches ahead of the front, and the prefetches a batch ahead
- * of them. Returns where the front will be when that needs doing again. */
-static const struct entry *look_ahead(struct ladder *ladder, struct soon *soon)
-{
-    const struct bottom *bottom = &ladder->bottom;
-    if (ladder->hinted == bottom->end)
-        return bottom->end;
-    if (ladder->hinted > ahead(bottom, BATCH))
-        return ladder->hinted - BATCH;
-    for (const struct entry *end = ahead(bottom, 3 * BATCH); ladder->fetched < end;
-         ladder->fetched++)
-        __builtin_prefetch(ladder->fetched->event);
-    if (ladder->coming != NULL) {
-        const struct chunk *chunk = ladder->coming;
-        for (size_t i = 3; i < CHUNK_ENTRIES; i += 4)
-            __builtin_prefetch(&chunk->entries[i]);
-        ladder->coming = chunk->older;
-        __builtin_prefetch(ladder->coming);
-    }
-    soon->entries = ladder->hinted > bottom->front ? ladder->hinted : bottom->front;
-    ladder->hinted = ahead(bottom, 2 * BATCH);
-    soon->count = (size_t)(ladder->hinted - soon->entries);
-    return ladder->hinted == bottom->end ? bottom->end : ladder->hinted - BATCH;
-}
-
 __attribute__((noinline)) static struct event *pop_slowly(struct ladder *ladder, double limit,
                                                           struct soon *soon)
 {
@@ -303,7 +276,7 @@ __attribute__((noinline)) static struct event *pop_slowly(struct ladder *ladder,
     if (bottom_is_empty(bottom) && !refill(ladder))
         return pop_unsorted(ladder, limit);
     struct event *earliest = bottom_take(bottom, limit);
-    const struct entry *pause = look_ahead(ladder, soon);
+    const struct entry *pause = prefetcher_advance(&ladder->prefetcher, bottom, soon);
     ladder->pause = heap_count(&bottom->heap) > 0 ? bottom->start : pause;
     return earliest;
 }

@@ -1,4 +1,4 @@
-/* The removable `ladder`. It works like the growing one in ladder.c, with all its memory taken at
+/* The removable `ladder`. Its rungs work like those in ladder.c, with all memory taken at
  * the start: a bucket is a doubly linked list of nodes, one for each LP, and the bottom is a heap
  * of a few tokens. Pushing into a rung and removing from one write three cache lines at most, and
  * no counter, so transactions that do so seldom conflict.

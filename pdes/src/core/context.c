@@ -5,7 +5,7 @@
 
 void context_init(struct pdes_lp *context, struct kernel *kernel)
 {
-    *context = (struct pdes_lp){.kernel = kernel};
+    *context = (struct pdes_lp){.kernel = kernel, .rounding = EVENT_ALIGNMENT - 1};
     pool_init(&context->pool, &kernel->store);
 }
 

@@ -17,7 +17,8 @@ struct pdes_lp {
     const struct event *event; /* the one running */
     bool replaying;            /* so what it sends and writes is already out */
 
-    size_t headroom; /* bytes before each event, for the schedule's links */
+    size_t headroom; /* bytes before each event, for a shared schedule's links */
+    size_t rounding; /* one less than the unit of an event's block */
     struct event **outgoing;
     size_t outgoing_count;
     size_t outgoing_capacity;
@@ -51,9 +52,14 @@ static inline void *context_allocate(struct pdes_lp *context, size_t size)
     return block;
 }
 
+static inline size_t context_event_block(const struct pdes_lp *context, size_t payload)
+{
+    return (context->headroom + sizeof(struct event) + payload + context->rounding) & ~context->rounding;
+}
+
 static inline struct event *context_new_event(struct pdes_lp *context, size_t payload)
 {
-    char *block = context_allocate(context, context->headroom + event_bytes_for(payload));
+    char *block = context_allocate(context, context_event_block(context, payload));
     return block == NULL ? NULL : (struct event *)(block + context->headroom);
 }
 
@@ -68,7 +74,7 @@ static inline struct event *context_copy_event(struct pdes_lp *context, const st
 static inline void context_free_event(struct pdes_lp *context, struct event *event)
 {
     pool_free(&context->pool, (char *)event - context->headroom,
-              context->headroom + event_bytes(event));
+              context_event_block(context, event->size));
 }
 
 /* Takes NULL, the result of a failed allocation, for nothing. */

@@ -166,8 +166,11 @@ struct event *event_set_take(const struct hand *hand, uint32_t queue, double lim
         if (token == NULL)
             return NULL;
 
-        struct shared_lp *lp = &set->lps[token->lp];
-        __builtin_prefetch(&set->kernel->lps[token->lp], 1);
+        /* By its address: reading the token would put one more cache miss in the way. */
+        size_t slot = (size_t)((const char *)token - (const char *)set->lps) / sizeof *set->lps;
+        struct shared_lp *lp = &set->lps[slot];
+        __builtin_prefetch(token, 1);
+        __builtin_prefetch(&set->kernel->lps[slot], 1);
         tsx_lock(&lp->unprocessed_lock);
         event = unprocessed_first(&lp->unprocessed);
         if (event == NULL || event_before(token, event)) {

@@ -46,6 +46,8 @@ static bool create(struct team *team)
         struct member *member = &shared->members[index];
         struct pdes_lp *context = &team->workers[index].context;
         context->headroom = sizeof(struct node);
+        /* Two LPs' events in one cache line would make their transactions conflict. */
+        context->rounding = CACHE_LINE - 1;
         participant_init(&member->participant, index);
         member->hand = (struct hand){&shared->set, context, &member->participant, index};
         made = beat_init(&member->beat, config, index);

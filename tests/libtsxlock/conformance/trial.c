@@ -55,7 +55,9 @@ const struct scenario *scenario_at(size_t index)
     return NULL;
 }
 
-void trial_check(struct trial *trial, bool passed, const char *what)
+/* Unseen by the simulated machine, so that an abort does not take a failure back. */
+__attribute__((no_sanitize("thread"))) void trial_check(struct trial *trial, bool passed,
+                                                        const char *what)
 {
     const char *none = NULL;
     if (!passed)

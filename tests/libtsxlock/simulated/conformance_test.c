@@ -1,0 +1,38 @@
+/* The conformance suite with elision really happening. TSX_TEST_SEEDS=N makes it longer. */
+#include <criterion/criterion.h>
+#include <stdlib.h>
+
+#include "explore.h"
+
+static void conform(tsx_backend_t backend, uint32_t seeds)
+{
+    const char *wanted = getenv("TSX_TEST_SEEDS");
+    if (wanted)
+        seeds = (uint32_t)strtoul(wanted, NULL, 10);
+    bool elides = backend == TSX_BACKEND_RTM || backend == TSX_BACKEND_HLE;
+    const struct scenario *scenario;
+    for (size_t i = 0; (scenario = scenario_at(i)); i++) {
+        tsx_stats_t total = TSX_STATS_INIT;
+        for (uint32_t seed = 0; seed < seeds; seed++) {
+            const char *failure = explore(*scenario, backend, seed);
+            if (failure)
+                cr_assert_fail("%s of the %s, seed %u: %s", scenario->name, scenario->subject->name,
+                               seed, failure);
+            tsx_stats_add(&total, &explored.stats);
+        }
+        cr_expect_eq(total.backend, backend);
+        cr_expect(!elides || !scenario->elides || total.commits > 0, "%s of the %s never elided",
+                  scenario->name, scenario->subject->name);
+    }
+}
+
+#define CONFORMS(name, backend, seeds) \
+    Test(conformance, name)            \
+    {                                  \
+        conform(backend, seeds);       \
+    }
+
+CONFORMS(mutex, TSX_BACKEND_MUTEX, 4)
+CONFORMS(cas, TSX_BACKEND_CAS, 10)
+CONFORMS(hle, TSX_BACKEND_HLE, 30)
+CONFORMS(rtm, TSX_BACKEND_RTM, 40)

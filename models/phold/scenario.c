@@ -78,7 +78,7 @@ static pdes_id_t draw_destination(pdes_lp_t *lp, const struct scenario *scenario
     uint32_t first = members_below(scenario, spot, self + 1);
     uint32_t hot = members_below(scenario, spot, self + 1 + outputs) - first;
     uint64_t ticket = pdes_below(lp, outputs + (uint64_t)hot * (scenario->hot_weight - 1));
-    if (ticket < outputs)
+    if (hot == 0 || ticket < outputs)
         return output_of(scenario, self, ticket);
     uint64_t member = (first + (ticket - outputs) % hot) % spot->member_count;
     return scenario->members.items[spot->first_member + member];

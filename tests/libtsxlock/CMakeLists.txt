@@ -6,7 +6,9 @@ tsx_add_test(locks
   SOURCES conformance_test.c opcodes_test.c policy_test.c scripted.c stats_test.c
   LIBRARIES conformance)
 target_include_directories(test-locks PRIVATE "${PROJECT_SOURCE_DIR}/libtsxlock/src")
-target_compile_definitions(test-locks PRIVATE $<$<BOOL:${TSX_SANITIZE}>:TSX_SANITIZED>)
+if(TSX_SANITIZE)
+  target_compile_definitions(test-locks PRIVATE TSX_SANITIZED)
+endif()
 
 tsx_add_test(locks-hardware SOURCES hardware_test.c LIBRARIES conformance LABELS hardware)
 set_tests_properties(locks-hardware PROPERTIES SKIP_REGULAR_EXPRESSION "no rtm:")

@@ -6,7 +6,7 @@
 
 enum {
     LOAD = 4,      /* tokens that a bucket is meant to hold, and so how far order is relaxed */
-    FRONT = 32,    /* distinct times that the width of the buckets is fitted to */
+    FRONT = 16,    /* earliest tokens, to which the width of the buckets is fitted */
     TURNOVERS = 2, /* pushes in an epoch, for each LP: they pay for scanning the stamps */
     EXTRA_NODES = 256,
 };
@@ -79,10 +79,10 @@ static struct span fit(const struct front *front, double earlier, uint32_t bucke
     double start = stamp_time(front->times[0].stamp);
     if (front->count == 1) /* time seems to move in steps: expect more like the last */
         return span_across(start, start - earlier, LOAD, buckets);
-    size_t middle = front->count / 2;
+    size_t middle = 0;
     size_t tokens = 0;
-    for (size_t i = 0; i < middle; i++)
-        tokens += front->times[i].tokens;
+    while (middle + 1 < front->count && tokens < FRONT)
+        tokens += front->times[middle++].tokens;
     /* Equal times share a bucket whatever its width, so more buckets would only be empty. */
     size_t most = middle * LOAD * LOAD;
     double steps = (double)(tokens < most ? tokens : most) / LOAD;
@@ -154,7 +154,8 @@ static uint32_t first_live(struct epoch *epoch, struct stamps stamps, uint32_t b
     return head;
 }
 
-enum epoch_outcome epoch_take(struct epoch *epoch, struct stamps stamps, double limit, uint32_t *lp)
+enum epoch_outcome epoch_take(struct epoch *epoch, struct stamps stamps, double limit,
+                              struct search *search)
 {
     uint32_t bottom = atomic_load(&epoch->bottom);
     if (bottom == epoch->buckets)
@@ -164,12 +165,13 @@ enum epoch_outcome epoch_take(struct epoch *epoch, struct stamps stamps, double 
     for (uint32_t index = head; index < LIST_CLOSED; index = epoch->nodes[index].next) {
         const struct epoch_node *node = &epoch->nodes[index];
         uint64_t stamp = node->stamp;
+        search->passed += index != head;
         if (atomic_load(&stamps.words[node->lp]) != stamp)
             continue;
         if (stamp_time(stamp) > limit) {
             beyond_limit = true;
         } else if (atomic_compare_exchange_strong(&stamps.words[node->lp], &stamp, STAMP_ABSENT)) {
-            *lp = node->lp;
+            search->lp = node->lp;
             return EPOCH_TAKEN;
         }
     }

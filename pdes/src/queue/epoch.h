@@ -51,6 +51,11 @@ enum epoch_outcome {
     EPOCH_OVER,
 };
 
+struct search {
+    uint32_t lp;   /* of the token that was taken */
+    size_t passed; /* nodes that were in the way; only added to */
+};
+
 /* Returns false without memory. The epoch is then as good as over until it is built. */
 bool epoch_init(struct epoch *epoch, uint32_t tokens);
 void epoch_destroy(struct epoch *epoch);
@@ -64,7 +69,7 @@ void epoch_build(struct epoch *epoch, struct stamps stamps, double earlier);
 bool epoch_link(struct epoch *epoch, uint32_t lp, uint64_t stamp);
 /* Tries to take a token within the limit from the bottom, by making its stamp ABSENT. */
 enum epoch_outcome epoch_take(struct epoch *epoch, struct stamps stamps, double limit,
-                              uint32_t *lp);
+                              struct search *search);
 
 static inline double stamp_time(uint64_t stamp)
 {

@@ -16,13 +16,15 @@
 #include "queue/types.h"
 
 enum {
-    PATIENCE = 8 /* empty buckets in a row, after which a pop asks if there are tokens at all */
+    PASSES = 4,   /* over the stamps, or their like, that a new epoch takes */
+    PATIENCE = 8, /* empty buckets in a row, after which a pop asks if there are tokens at all */
 };
 
 struct member {
     /* A hazard pointer: the epoch that the thread may be reading, which is not reused. It stays
      * between calls, so that it is written only once for each epoch. */
     alignas(CACHE_LINE) _Atomic(struct epoch *) epoch;
+    struct search search;
     _Atomic int64_t balance; /* tokens that it has pushed, less those that it has taken */
 };
 
@@ -97,6 +99,7 @@ static bool catch_up(struct epoch *epoch, struct stamps stamps)
 
 static void renew(struct lockfree_ladder *ladder, struct member *member, struct epoch *epoch)
 {
+    member->search.passed = 0;
     while (replace(ladder, member, epoch)) {
         epoch = enter(ladder, member);
         if (catch_up(epoch, ladder->stamps))
@@ -142,11 +145,16 @@ static struct event *pop(struct queue *queue, double limit, uint32_t thread)
     bool renewed = false;
     for (uint32_t round = 1;; round++) {
         struct epoch *epoch = enter(ladder, member);
-        uint32_t lp;
-        enum epoch_outcome outcome = epoch_take(epoch, ladder->stamps, limit, &lp);
+        /* What splitting a bucket does for the other ladders: once a crowded bottom has cost as
+         * much as a new epoch, fit the buckets afresh. */
+        if (member->search.passed > PASSES * (size_t)ladder->stamps.count) {
+            renew(ladder, member, epoch);
+            continue;
+        }
+        enum epoch_outcome outcome = epoch_take(epoch, ladder->stamps, limit, &member->search);
         if (outcome == EPOCH_TAKEN) {
             count_tokens(member, -1);
-            return atomic_load_explicit(&ladder->tokens[lp], memory_order_relaxed);
+            return atomic_load_explicit(&ladder->tokens[member->search.lp], memory_order_relaxed);
         }
         bool over = outcome == EPOCH_OVER;
         if (outcome == EPOCH_NOTHING || (over && renewed) ||

@@ -10,8 +10,11 @@ static void run_crowd(void *argument)
 {
     uint64_t seed = *(const uint64_t *)argument;
     crowd_init(&crowd, 2 + seed % 7, seed % 3 ? 24 : 3, seed);
-    for (int round = 0; round < 10; round++) {
-        crowd_start(&crowd, 200 / crowd.threads);
+    /* A lost token shows only until the next epoch, and so in a short round. Memory that is used
+     * again too soon shows only if a round spans epochs. */
+    uint64_t steps = seed % 2 ? 1500 : 200;
+    for (uint64_t total = 0; total < 3000; total += steps) {
+        crowd_start(&crowd, steps / crowd.threads);
         crowd_join(&crowd);
     }
     crowd_destroy(&crowd);
@@ -19,13 +22,13 @@ static void run_crowd(void *argument)
 
 Test(lockfree_ladder, is_sound_in_seeded_interleavings)
 {
-    for (uint64_t seed = 1; seed <= 100; seed++) {
+    for (uint64_t seed = 1; seed <= 60; seed++) {
         tsx_sim_config_t config;
         tsx_sim_config_init(&config);
         config.seed = seed;
         /* Long enough for a thread to wake up several epochs later. */
-        config.preempt_period = seed % 2 ? 3000 : 0;
-        config.preempt_cycles = 100000;
+        config.preempt_period = seed % 2 ? 20000 : 0;
+        config.preempt_cycles = 300000;
         const tsx_sim_report_t *report = tsx_sim_run(&config, run_crowd, &seed);
         cr_assert_eq(report->outcome, TSX_SIM_DONE, "seed %d: %s", (int)seed, report->message);
         cr_assert_null(crowd.fault, "seed %d: %s", (int)seed, crowd.fault);

@@ -22,6 +22,9 @@ if(NOT TSX_LOCKS_ONLY)
   add_subdirectory(tools)
 endif()
 
+include(cmake/tsxlock-twin.cmake)
+include(cmake/Install.cmake)
+
 if(TSX_TESTS)
   enable_testing()
   add_subdirectory(tests)

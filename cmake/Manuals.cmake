@@ -1,0 +1,33 @@
+# Manual pages, made from each program's --help so that the two cannot differ.
+
+find_program(TSX_HELP2MAN help2man)
+if(NOT TSX_HELP2MAN OR CMAKE_CROSSCOMPILING OR TSX_SANITIZE)
+  message(STATUS "No manual pages: they need help2man, and a native build without sanitizers")
+  return()
+endif()
+
+add_custom_target(tsx-manuals ALL)
+add_dependencies(tsx-installed tsx-manuals)
+
+# tsx_add_manual(PROGRAM SUMMARY [MODEL]): the page PROGRAM or PROGRAM-MODEL.
+function(tsx_add_manual program summary)
+  string(JOIN "-" name ${program} ${ARGN})
+  string(JOIN " " help ${ARGN} --help)
+  set(page "${PROJECT_BINARY_DIR}/man/man1/${name}.1")
+  file(GENERATE OUTPUT "${page}.in" CONTENT "[NAME]\n${name} \\- ${summary}\n")
+  add_custom_command(OUTPUT "${page}" DEPENDS ${program} "${page}.in" VERBATIM
+    COMMAND "${TSX_HELP2MAN}" --no-info "--include=${page}.in" "--help-option=${help}"
+            "--output=${page}" $<TARGET_FILE:${program}>)
+  target_sources(tsx-manuals PRIVATE "${page}")
+  install(FILES "${page}" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+endfunction()
+
+tsx_add_manual(tsx-info "tell whether Intel TSX works here, and if not, why")
+tsx_add_manual(tsx-bench "characterize a machine's transactional memory")
+tsx_add_manual(tsx-sweep "run a program over a matrix of settings")
+tsx_add_manual(tsx-report "turn result files into a page of plots")
+tsx_add_manual(tsx-compare "measure tsx-pdes beside other simulators")
+tsx_add_manual(tsx-pdes "run a parallel discrete-event simulation")
+foreach(model epidemic phold raid circuit pcs multicore)
+  tsx_add_manual(tsx-pdes "simulate the ${model} model" ${model})
+endforeach()

@@ -1,0 +1,86 @@
+/* What is installed, and what is packaged. */
+#include <criterion/criterion.h>
+#include <glob.h>
+
+#include "consumer.h"
+
+TestSuite(files, .init = skip_if_sanitized);
+
+static const char *const programs[] = {"tsx-bench", "tsx-compare", "tsx-info",
+                                       "tsx-pdes",  "tsx-report",  "tsx-sweep"};
+
+static glob_t find(const char *folder, const char *pattern)
+{
+    glob_t found;
+    cr_assert_eq(glob(formatted("%s/%s", folder, pattern), 0, NULL, &found), 0, "no %s", pattern);
+    keep(found.gl_pathv);
+    return found;
+}
+
+static void expect_programs_and_manuals(const char *prefix)
+{
+    for (size_t i = 0; i < sizeof programs / sizeof *programs; i++) {
+        cr_expect_str_eq(run_output(RUN(formatted("%s/bin/%s", prefix, programs[i]), "--version")),
+                         formatted("%s (tsxlock) " TSX_VERSION_STRING "\n", programs[i]));
+        if (HAVE_MANUALS)
+            expect_contains(read_file(formatted("%s/share/man/man1/%s.1", prefix, programs[i])),
+                            ".SH EXAMPLES");
+    }
+}
+
+Test(files, libraries_are_versioned_and_export_only_what_headers_declare)
+{
+    const char *prefix = install_and_move(), *declared = "";
+    glob_t headers = find(prefix, "include/*/*.h"), libraries = find(prefix, LIBDIR "/*.so.0");
+    for (size_t i = 0; i < headers.gl_pathc; i++)
+        declared = formatted("%s%s", declared, read_file(headers.gl_pathv[i]));
+
+    cr_expect_eq(libraries.gl_pathc, 3);
+    for (size_t i = 0; i < libraries.gl_pathc; i++) {
+        char *symbols =
+            keep(strdup(run_output(RUN("nm", "-DP", "--defined-only", libraries.gl_pathv[i]))));
+        for (const char *line; (line = strsep(&symbols, "\n")) != NULL && *line != '\0';) {
+            int length = (int)strcspn(line, "@ ");
+            if (strstr(line, " A ") != NULL)
+                continue; /* the name of a version */
+            cr_expect_eq(line[length], '@', "%s has no version", line);
+            cr_expect(strstr(declared, formatted("%.*s(", length, line)) != NULL, "%s is private",
+                      line);
+        }
+    }
+}
+
+Test(files, each_header_stands_alone_in_c_and_cxx)
+{
+    skip_without("c++");
+    const char *prefix = install_and_move(), *search = formatted("-I%s/include", prefix);
+    glob_t headers = find(prefix, "include/*/*.h");
+    for (size_t i = 0; i < headers.gl_pathc; i++) {
+#define STRICTLY "-fsyntax-only", "-Wall", "-Wextra", "-Werror", search, headers.gl_pathv[i]
+        run_output(RUN(COMPILER, "-xc", "-std=c11", STRICTLY));
+        run_output(RUN("c++", "-xc++", "-std=c++11", STRICTLY));
+    }
+}
+
+Test(files, none_points_into_the_checkout)
+{
+    const char *prefix = install_and_move();
+    struct run run = RUN("grep", "-rlIF", "-e", SOURCE_DIR "/", "-e", BUILD_DIR "/", "-e",
+                         scratch_path("first"), prefix);
+    cr_expect_eq(run.status, 1, "%s", run.out);
+    expect_programs_and_manuals(prefix);
+}
+
+Test(files, the_debian_package_has_them_all)
+{
+    skip_without("dpkg-shlibdeps");
+    skip_without("file");
+    run_output(RUN("cpack", "--config", BUILD_DIR "/CPackConfig.cmake", "-B", scratch_folder()));
+    const char *package =
+        find(scratch_folder(), "tsxlock_" TSX_VERSION_STRING "_*.deb").gl_pathv[0];
+    expect_contains(run_output(RUN("dpkg-deb", "--field", package, "Depends")), "libjansson");
+
+    run_output(RUN("dpkg-deb", "--extract", package, scratch_path("root")));
+    expect_programs_and_manuals(scratch_path("root/usr"));
+    cr_expect(file_exists(scratch_path("root/usr/" LIBDIR "/cmake/tsxlock/tsxlock-config.cmake")));
+}

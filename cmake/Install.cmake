@@ -42,17 +42,12 @@ function(tsx_library_flags result target)
   set(${result} ${items} PARENT_SCOPE)
 endfunction()
 
-# Translates what linking the CMake target tsxsim does to a program.
-function(tsx_install_simulated_flags)
-  get_property(compile TARGET tsxsim PROPERTY INTERFACE_COMPILE_OPTIONS)
-  list(TRANSFORM compile REPLACE "^SHELL:|^\\$<.*>:|>$" "")
-  # Seen by GCC's driver in a command that also links, it would bring in the sanitizer's runtime.
-  list(TRANSFORM compile PREPEND -Wp, REGEX "^-fsanitize=")
-  get_property(link TARGET tsxsim PROPERTY INTERFACE_LINK_OPTIONS)
-  list(TRANSFORM link REPLACE "^LINKER:" "-Wl,")
-  tsx_library_flags(libraries tsxsim)
-  tsx_install_pkg_config(tsxlock-sim-core DESCRIPTION "The locks on a simulated TSX machine"
-    Cflags -DTSX_SIMULATED ${compile} Libs ${link} -ltsxlock-sim -ltsxsim ${libraries} -pthread)
+# Likewise for the linker options that `target` asks of its users.
+function(tsx_linker_flags result target)
+  get_property(items TARGET ${target} PROPERTY INTERFACE_LINK_OPTIONS)
+  list(FILTER items INCLUDE REGEX "^LINKER:")
+  list(TRANSFORM items REPLACE "^LINKER:" "-Wl,")
+  set(${result} ${items} PARENT_SCOPE)
 endfunction()
 
 tsx_install_libraries(tsxlock tsxlock-static)
@@ -62,9 +57,17 @@ tsx_install_pkg_config(tsxlock DESCRIPTION "Locks that Intel TSX elides"
 
 if(TSX_HAVE_SIM)
   tsx_install_libraries(tsxsim tsxlock-sim tsxlock-sim-program)
-  tsx_install_simulated_flags()
+  get_property(compile TARGET tsxsim PROPERTY INTERFACE_COMPILE_OPTIONS)
+  list(TRANSFORM compile REPLACE "^SHELL:|^\\$<.*>:|>$" "")
+  # Seen by GCC's driver in a command that also links, it would bring in the sanitizer's runtime.
+  list(TRANSFORM compile PREPEND -Wp, REGEX "^-fsanitize=")
+  tsx_linker_flags(link tsxsim)
+  tsx_library_flags(libraries tsxsim)
+  tsx_install_pkg_config(tsxlock-sim-core DESCRIPTION "The locks on a simulated TSX machine"
+    Cflags -DTSX_SIMULATED ${compile} Libs ${link} -ltsxlock-sim -ltsxsim ${libraries} -pthread)
+  tsx_linker_flags(link tsxlock-sim-program)
   tsx_install_pkg_config(tsxlock-sim DESCRIPTION "Runs a whole program on a simulated TSX machine"
-    Requires tsxlock-sim-core Libs -Wl,--wrap=main,--undefined=__wrap_main)
+    Requires tsxlock-sim-core Libs ${link} -Wl,--whole-archive,-ltsxlock-sim,--no-whole-archive)
 endif()
 
 if(NOT TSX_LOCKS_ONLY)

@@ -72,7 +72,7 @@ add_library(tsxlock::sim-core ALIAS tsxlock-sim)
 add_library(tsxlock-sim-program INTERFACE)
 target_link_libraries(tsxlock-sim-program INTERFACE tsxlock-sim)
 target_link_options(tsxlock-sim-program INTERFACE LINKER:--wrap=__libc_start_main
-  "SHELL:-Wl,--whole-archive '$<TARGET_FILE:tsxlock-sim>' -Wl,--no-whole-archive")
+  "SHELL:-Wl,--whole-archive '$<TARGET_FILE:tsxlock::sim-core>' -Wl,--no-whole-archive")
 set_target_properties(tsxlock-sim-program PROPERTIES EXPORT_NAME sim)
 add_library(tsxlock::sim ALIAS tsxlock-sim-program)
 

@@ -34,14 +34,16 @@ const char *build_consumer(const char *one, const char *other)
     skip_without("c++");
     const char *build = scratch_path("build");
     copy_consumer();
-    const struct run_options options = {.environment = WORDS("CC=" COMPILER), .timeout = 300};
+    const struct run_options options = {
+        .environment = WORDS("CC=" COMPILER, "CMAKE_GENERATOR=" GENERATOR), .timeout = 300};
     run_output(
         run_program(WORDS("cmake", "-S", scratch_folder(), "-B", build, one, other), &options));
     run_output(run_program(WORDS("cmake", "--build", build, "--parallel", "2"), &options));
     return build;
 }
 
-void expect_a_full_command_line(const char *ring, const struct run_options *options)
+void expect_a_full_command_line(const char *ring, bool simulated_too,
+                                const struct run_options *options)
 {
 #define RUN_RING(...) \
     run_json(run_program(WORDS(ring, "--end", "50", "--json", "-", __VA_ARGS__), options))
@@ -51,7 +53,7 @@ void expect_a_full_command_line(const char *ring, const struct run_options *opti
     cr_expect_str_eq(text_at(locked, "digest"), digest);
     cr_expect_gt(number_at(locked, "locks.0.acquisitions"), 0);
 
-    if (TSX_HAVE_SIM) {
+    if (simulated_too) {
         json_t *simulated = RUN_RING("--htm", "sim", "--threads", "3", "--lock", "rtm");
         cr_expect_str_eq(text_at(simulated, "digest"), digest);
         cr_expect_str_eq(text_at(simulated, "htm"), "simulated");

@@ -17,6 +17,7 @@ void copy_consumer(void);
 const char *build_consumer(const char *one, const char *other);
 
 /* Expects the user's model to take the kernel's flags, and to give one digest with all. */
-void expect_a_full_command_line(const char *ring, const struct run_options *options);
+void expect_a_full_command_line(const char *ring, bool simulated_too,
+                                const struct run_options *options);
 
 #endif

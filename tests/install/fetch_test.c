@@ -25,10 +25,10 @@ static const char *make_repository(void)
 Test(fetch, builds_what_is_linked_and_no_more, .init = skip_if_sanitized)
 {
     const char *build = build_consumer(formatted("-DREPOSITORY=file://%s", make_repository()),
-                                       "-DCMAKE_BUILD_TYPE=");
+                                       "-DTSX_SIM=OFF" /* which would double the work */);
     cr_expect_str_eq(run_output(RUN(formatted("%s/counter", build))), "2000\n");
     cr_expect_str_eq(run_output(RUN(formatted("%s/guard", build))), "busy\n");
-    expect_a_full_command_line(formatted("%s/ring", build), NULL);
+    expect_a_full_command_line(formatted("%s/ring", build), false, NULL);
     cr_expect_not(file_exists(formatted("%s/_deps/tsxlock-build/bin/tsx-bench", build)));
     expect_contains(read_file(formatted("%s/CMakeCache.txt", build)), "CMAKE_BUILD_TYPE:STRING=\n");
 }

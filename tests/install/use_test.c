@@ -2,6 +2,7 @@
 #include <criterion/criterion.h>
 
 #include "consumer.h"
+#include "support/mpirun.h"
 
 TestSuite(use, .init = skip_if_sanitized);
 
@@ -21,7 +22,7 @@ Test(use, with_find_package)
     cr_expect_str_eq(run_output(RUN(formatted("%s/counter", build))), "2000\n");
     cr_expect_str_eq(run_output(RUN(formatted("%s/guard", build))), "busy\n");
     expect_a_profile(formatted("%s/counter-profiled", build), NULL);
-    expect_a_full_command_line(formatted("%s/ring", build), NULL);
+    expect_a_full_command_line(formatted("%s/ring", build), TSX_HAVE_SIM, NULL);
     if (TSX_HAVE_SIM)
         cr_expect_str_eq(run_output(RUN(formatted("%s/counter-simulated", build))),
                          "2000 simulated\n");
@@ -61,7 +62,8 @@ Test(use, with_pkg_config)
         program = compile(COMPILER, "ring.c", "tsxlock-pdes-sim", &options);
         cr_assert_eq(rename(program, scratch_path("program-sim")), 0);
     }
-    expect_a_full_command_line(compile(COMPILER, "ring.c", "tsxlock-pdes", &options), &options);
+    expect_a_full_command_line(compile(COMPILER, "ring.c", "tsxlock-pdes", &options), TSX_HAVE_SIM,
+                               &options);
 }
 
 Test(use, the_simulated_machine)
@@ -75,4 +77,21 @@ Test(use, the_simulated_machine)
     result = run_json(
         RUN(formatted("%s/bin/tsx-bench", prefix), "nesting", "--htm", "sim", "--json", "-"));
     cr_expect_str_eq(text_at(result, "benchmarks.0.status"), "ok");
+}
+
+Test(use, mpi_from_a_program_and_from_the_library)
+{
+    need_mpi();
+    const char *prefix = install_and_move(), *ring = scratch_path("ring");
+    const char *libraries = formatted("%s/" LIBDIR, prefix);
+    copy_consumer();
+    run_output(RUN(COMPILER, scratch_path("ring.c"), "-o", ring, formatted("-I%s/include", prefix),
+                   formatted("-L%s", libraries), formatted("-Wl,-rpath,%s", libraries), "-lpdes"));
+
+    json_t *result = run_json(RUN("mpirun", "-np", "2", ring, "--json", "-"));
+    cr_expect_eq(number_at(result, "config.ranks"), 2);
+    cr_expect_eq(number_at(result, "results.token_visits"), 4);
+    result = run_json(RUN("mpirun", "-np", "2", formatted("%s/bin/tsx-pdes", prefix), "phold",
+                          "--end", "1", "--json", "-"));
+    cr_expect_eq(number_at(result, "config.ranks"), 2);
 }

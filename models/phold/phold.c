@@ -32,7 +32,9 @@ static void handle(pdes_lp_t *lp, const pdes_event_t *event, const void *data)
     const struct phold *phold = data;
     work_for(phold->grain);
     bool remote = pdes_uniform(lp) < phold->remote;
-    send_to(lp, phold, remote ? draw_destination(lp, phold) : pdes_self(lp));
+    /* Both are found first, which costs less than a branch that cannot be predicted. */
+    const pdes_id_t destinations[] = {pdes_self(lp), draw_destination(lp, phold)};
+    send_to(lp, phold, destinations[remote]);
 }
 
 void phold_describe(struct phold *phold, pdes_model_t *model)

@@ -54,7 +54,8 @@ static inline void *context_allocate(struct pdes_lp *context, size_t size)
 
 static inline size_t context_event_block(const struct pdes_lp *context, size_t payload)
 {
-    return (context->headroom + sizeof(struct event) + payload + context->rounding) & ~context->rounding;
+    return (context->headroom + sizeof(struct event) + payload + context->rounding) &
+           ~context->rounding;
 }
 
 static inline struct event *context_new_event(struct pdes_lp *context, size_t payload)

@@ -12,12 +12,19 @@ struct chunk {
 static void close_newest(struct history *history)
 {
     if (history->unused != NULL) {
-        history->chunks->least = history->least;
-        history->chunks->most = history->most;
+        history->newest->least = history->least;
+        history->newest->most = history->most;
     }
 }
 
-bool history_grow(struct history *history, struct pdes_lp *context, size_t size)
+static void append_chunk(struct history *history, struct chunk *chunk)
+{
+    chunk->next = NULL;
+    *(history->oldest == NULL ? &history->oldest : &history->newest->next) = chunk;
+    history->newest = chunk;
+}
+
+bool history_grow(struct history *history, struct pdes_lp *context, size_t size, double time)
 {
     size += sizeof(struct chunk);
     size = size < POOL_LARGEST ? POOL_LARGEST : size;
@@ -26,13 +33,12 @@ bool history_grow(struct history *history, struct pdes_lp *context, size_t size)
         return false;
 
     close_newest(history);
-    *chunk = (struct chunk){.next = history->chunks, .size = size};
-    history->chunks = chunk;
+    *chunk = (struct chunk){.size = size};
+    append_chunk(history, chunk);
     history->held += size;
     history->unused = (char *)(chunk + 1);
-    history->unused_size = size - sizeof *chunk;
-    history->least = INFINITY;
-    history->most = 0;
+    history->end = (char *)chunk + size;
+    history->least = history->most = time;
     return true;
 }
 
@@ -40,7 +46,7 @@ void history_handle_large(struct history *history, struct pdes_lp *context, stru
                           const struct event *event)
 {
     size_t saved = checkpoint_before(context, &history->costs, lp, event, history->gvt);
-    history->chunks->saved += saved;
+    history->newest->saved += saved;
     history->saved += saved;
     context_handle(context, lp, event);
     checkpoint_after(&history->costs);
@@ -104,26 +110,17 @@ void history_roll_back(struct history *history, struct pdes_lp *context, struct 
     history_undo(history, context, lp, history_cut(lp, key), key);
 }
 
-/* Frees each chunk whose times are all before `from` or all after `to`. */
-static void keep_chunks(struct history *history, struct pdes_lp *context, double from, double to)
+/* Returns the next. */
+static struct chunk *free_chunk(struct history *history, struct pdes_lp *context,
+                                struct chunk *chunk)
 {
-    close_newest(history);
-    struct chunk **link = &history->chunks;
-    while (*link != NULL) {
-        struct chunk *chunk = *link;
-        if (chunk->most >= from && chunk->least <= to) {
-            link = &chunk->next;
-            continue;
-        }
-        if (link == &history->chunks) {
-            history->unused = NULL;
-            history->unused_size = 0;
-        }
-        *link = chunk->next;
-        history->held -= chunk->size;
-        history->saved -= chunk->saved;
-        pool_free(&context->pool, chunk, chunk->size);
-    }
+    struct chunk *next = chunk->next;
+    if (next == NULL)
+        history->unused = history->end = NULL;
+    history->held -= chunk->size;
+    history->saved -= chunk->saved;
+    pool_free(&context->pool, chunk, chunk->size);
+    return next;
 }
 
 /* Lets go of the notes from outside those times, and returns the ones that were not undone. */
@@ -153,12 +150,28 @@ struct note *history_commit(struct history *history, struct pdes_lp *context, do
     if (gvt == history->gvt)
         return NULL;
     history->gvt = gvt;
-    keep_chunks(history, context, gvt, INFINITY);
+    /* After a rollback a chunk may wait behind a later one, but never for more than a window. */
+    close_newest(history);
+    while (history->oldest != NULL && history->oldest->most < gvt)
+        history->oldest = free_chunk(history, context, history->oldest);
     return keep_notes(history, context, gvt, INFINITY);
 }
 
 void history_purge(struct history *history, struct pdes_lp *context)
 {
-    keep_chunks(history, context, history->gvt, history->gvt);
+    close_newest(history);
+    struct chunk *chunk = history->oldest;
+    history->oldest = NULL;
+    while (chunk != NULL) {
+        if (chunk->most < history->gvt || chunk->least > history->gvt) {
+            chunk = free_chunk(history, context, chunk);
+            continue;
+        }
+        struct chunk *next = chunk->next;
+        chunk->most = history->gvt;
+        append_chunk(history, chunk);
+        chunk = next;
+    }
+    history->most = earlier(history->most, history->gvt);
     keep_notes(history, context, history->gvt, history->gvt);
 }

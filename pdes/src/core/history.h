@@ -28,16 +28,15 @@ struct record {
 };
 
 struct history {
-    char *unused; /* the rest of the newest chunk */
-    size_t unused_size;
+    char *unused, *end; /* the rest of the newest chunk */
     double least, most; /* times in the newest chunk */
     struct tally tally;
     double gvt;
 
-    struct chunk *chunks; /* newest first */
-    size_t held;          /* bytes of chunks */
-    size_t saved;         /* bytes of the checkpoints that their events made */
-    struct note *notes;   /* each event's, by `next_held` */
+    struct chunk *oldest, *newest;
+    size_t held;        /* bytes of chunks */
+    size_t saved;       /* bytes of the checkpoints that their events made */
+    struct note *notes; /* each event's, by `next_held` */
     struct checkpoint_costs costs;
 };
 
@@ -66,7 +65,7 @@ struct note *history_commit(struct history *history, struct pdes_lp *context, do
 void history_purge(struct history *history, struct pdes_lp *context);
 
 /* The slow halves of the functions below. */
-bool history_grow(struct history *history, struct pdes_lp *context, size_t size);
+bool history_grow(struct history *history, struct pdes_lp *context, size_t size, double time);
 void history_handle_large(struct history *history, struct pdes_lp *context, struct lp *lp,
                           const struct event *event);
 
@@ -88,18 +87,16 @@ static inline struct note *history_hold_notes(struct history *history, struct pd
     return notes;
 }
 
-/* Space that lasts until GVT passes `time`, or NULL after failing the run. */
+/* Space for an event at `time`, or NULL after failing the run. A new chunk starts with that time;
+ * in the present one, the caller sees to it. */
 static inline void *history_reserve(struct history *history, struct pdes_lp *context, size_t size,
                                     double time)
 {
-    if (__builtin_expect(size > history->unused_size, false) &&
-        !history_grow(history, context, size))
+    if (__builtin_expect(size > (size_t)(history->end - history->unused), false) &&
+        !history_grow(history, context, size, time))
         return NULL;
     void *space = history->unused;
     history->unused += size;
-    history->unused_size -= size;
-    history->least = earlier(history->least, time);
-    history->most = history->most > time ? history->most : time;
     return space;
 }
 
@@ -109,9 +106,11 @@ static inline void history_keep_sent(struct history *history, struct pdes_lp *co
     size_t count = context->outgoing_count;
     struct event *sent =
         history_reserve(history, context, count * sizeof *sent, record->event.time);
+    if (sent == NULL)
+        count = 0;
     record->sent = sent;
-    record->sent_count = sent == NULL ? 0 : count;
-    for (size_t index = 0; index < record->sent_count; index++)
+    record->sent_count = count;
+    for (size_t index = 0; index < count; index++)
         sent[index] = *context->outgoing[index];
 }
 
@@ -128,6 +127,8 @@ static inline struct record *history_run(struct history *history, struct pdes_lp
     if (record == NULL)
         return NULL;
 
+    history->least = earlier(history->least, event->time);
+    history->most = history->most > event->time ? history->most : event->time;
     record->before = lp->version;
     event_copy(&record->event, event);
     context_free_event(context, event); /* first, so that a send finds its block in the cache */

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "core/context.h"
+#include "core/ziggurat.h"
 
 /* Below this mean, counting successes one by one is quicker than splitting the problem. */
 #define SMALL_MEAN 16
@@ -33,9 +34,35 @@ double pdes_uniform(pdes_lp_t *lp)
     return (double)(int64_t)(pdes_random(lp) >> 11) * 0x1p-53;
 }
 
+/* One draw picks a layer of the ziggurat and a point along it. Unless the point is beyond the layer
+ * above, as one in 45 is, it lies under the density. That takes a fifth of a logarithm's time. */
+static inline double draw_in_layer(pdes_lp_t *lp, size_t *layer)
+{
+    uint64_t bits = pdes_random(lp);
+    *layer = bits % ZIGGURAT_LAYERS;
+    return (double)(int64_t)(bits >> 11) * 0x1p-53 * ziggurat_widths[*layer];
+}
+
+__attribute__((noinline)) static double settle_exponential(pdes_lp_t *lp, size_t layer, double x)
+{
+    double offset = 0; /* the tail is the whole distribution again, moved along */
+    for (; x >= ziggurat_widths[layer + 1]; x = draw_in_layer(lp, &layer)) {
+        if (layer == 0) {
+            offset += ziggurat_widths[1];
+            continue;
+        }
+        double low = exp(-ziggurat_widths[layer]);
+        if (low + pdes_uniform(lp) * (exp(-ziggurat_widths[layer + 1]) - low) < exp(-x))
+            break;
+    }
+    return offset + x;
+}
+
 double pdes_exponential(pdes_lp_t *lp, double mean)
 {
-    return mean * (0 - log(1 - pdes_uniform(lp)));
+    size_t layer;
+    double x = draw_in_layer(lp, &layer);
+    return mean * (x < ziggurat_widths[layer + 1] ? x : settle_exponential(lp, layer, x));
 }
 
 /* Marsaglia's polar method. Its second value is dropped, since keeping it would be state. */

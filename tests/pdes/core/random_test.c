@@ -1,6 +1,7 @@
 #include <criterion/criterion.h>
 #include <errno.h>
 
+#include "core/ziggurat.h"
 #include "pdes/kit/toys.h"
 #include "pdes/kit/trial.h"
 
@@ -80,6 +81,16 @@ Test(random, the_exponential_has_its_shape_far_into_the_tail)
         cr_expect_float_eq(beyond, DRAWS * share, 4 * sqrt(DRAWS * share * (1 - share)),
                            "%g beyond %g means", beyond, quarters / 4.0);
     }
+}
+
+Test(random, the_layers_of_the_ziggurat_have_one_area)
+{
+    const double *widths = ziggurat_widths;
+    double area = widths[0] * exp(-widths[1]);
+    cr_expect_float_eq(widths[0], widths[1] + 1, 1e-14);
+    for (size_t layer = 1; layer < ZIGGURAT_LAYERS; layer++)
+        cr_expect_float_eq(widths[layer] * (exp(-widths[layer + 1]) - exp(-widths[layer])), area,
+                           1e-13, "layer %zu", layer);
 }
 
 Test(random, a_parameter_out_of_range_fails_the_event)

@@ -48,6 +48,12 @@ Test(epidemic, has_one_answer_on_a_full_network_of_small_states)
                       "--transmissibility 0.001 --by-location --end 3000");
 }
 
+Test(epidemic, has_one_answer_under_metis)
+{
+    expect_one_answer_under_metis("epidemic --people 999 --end 300");
+    expect_one_answer_under_metis("epidemic --people 999 --end 300 --network full");
+}
+
 Test(epidemic, the_default_is_the_thesis_population)
 {
     json_t *results = epidemic("--end 1");

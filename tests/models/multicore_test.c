@@ -32,6 +32,12 @@ Test(multicore, has_one_answer_with_heavy_cores)
     expect_one_answer("multicore --cores 11 --core heavy --grain 20 --end 500");
 }
 
+Test(multicore, has_one_answer_under_metis)
+{
+    expect_one_answer_under_metis("multicore --cores 31 --end 99");
+    expect_one_answer_under_metis("multicore --cores 31 --end 99 --interconnect monolithic");
+}
+
 Test(multicore, a_core_runs_an_instruction_a_cycle_and_stalls_for_reads)
 {
     json_t *results = sequentially("--cores 3 --reads 0 --writes 0 --end 6401");

@@ -41,17 +41,29 @@ static struct answer answer_of(const char *arguments, const char *configuration)
     return (struct answer){result, read_file(path)};
 }
 
+static void expect_answer(struct answer expected, const char *arguments, const char *configuration)
+{
+    struct answer found = answer_of(arguments, configuration);
+    cr_expect_str_eq(text_at(found.result, "digest"), text_at(expected.result, "digest"),
+                     "the digest of %s %s", arguments, configuration);
+    cr_expect(json_equal(json_at(found.result, "results"), json_at(expected.result, "results")),
+              "the results of %s %s", arguments, configuration);
+    cr_expect(strcmp(found.output, expected.output) == 0, "the output of %s %s", arguments,
+              configuration);
+}
+
+void expect_one_answer_under_metis(const char *arguments)
+{
+    const char *metis = "--threads 3 --placement metis";
+    if (strstr(run_line("tsx-pdes %s %s", arguments, metis).err, "this build has no METIS"))
+        cr_skip_test("this build has no METIS");
+    expect_answer(answer_of(arguments, "--sync sequential"), arguments, metis);
+}
+
 void expect_one_answer(const char *arguments)
 {
     struct answer expected = answer_of(arguments, "--sync sequential");
     cr_assert_gt(number_at(expected.result, "events.committed"), 0, "%s", arguments);
-    for (size_t i = 0; i < sizeof configurations / sizeof *configurations; i++) {
-        struct answer found = answer_of(arguments, configurations[i]);
-        cr_expect_str_eq(text_at(found.result, "digest"), text_at(expected.result, "digest"),
-                         "the digest of %s %s", arguments, configurations[i]);
-        cr_expect(json_equal(json_at(found.result, "results"), json_at(expected.result, "results")),
-                  "the results of %s %s", arguments, configurations[i]);
-        cr_expect(strcmp(found.output, expected.output) == 0, "the output of %s %s", arguments,
-                  configurations[i]);
-    }
+    for (size_t i = 0; i < sizeof configurations / sizeof *configurations; i++)
+        expect_answer(expected, arguments, configurations[i]);
 }

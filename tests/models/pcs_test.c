@@ -31,6 +31,11 @@ Test(pcs, has_one_answer)
     expect_one_answer("pcs --width 7 --height 5 --portables 12 --channels 3 --end 150");
 }
 
+Test(pcs, has_one_answer_under_metis)
+{
+    expect_one_answer_under_metis("pcs --width 9 --height 1 --end 99");
+}
+
 Test(pcs, many_resting_portables_block_as_erlang_says)
 {
     json_t *results = pcs("--width 2 --height 2 --stay 0 --portables 4000 --call-gap 500 "

@@ -36,6 +36,12 @@ Test(phold, has_one_answer_from_a_file_full_of_ties)
     expect_one_answer(formatted("phold %s --end 60", file));
 }
 
+Test(phold, has_one_answer_under_metis)
+{
+    const char *file = scratch_file("all-pairs", "50 1 UNIFORM 3 GENERATE 0 0");
+    expect_one_answer_under_metis(formatted("phold %s --end 30", file));
+}
+
 Test(phold, events_come_at_the_rate_that_the_mean_sets)
 {
     json_t *result = phold("--lps 100 --start-events 3 --mean 2 --lookahead 0.5 --end 400");

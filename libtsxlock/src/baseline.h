@@ -5,11 +5,11 @@
 #include "request.h"
 
 union baseline {
-    TSX_OWN_LINE struct {
+    struct {
         pthread_mutex_t mutex;
         uint32_t owner; /* atomic */
     };
-    pthread_rwlock_t rwlock;
+    TSX_OWN_LINE pthread_rwlock_t rwlock;
 };
 
 static inline union baseline *baseline_of(const struct tsx_core *core)

@@ -1,7 +1,6 @@
 /* The shipped shared library on the scripted processor. Each test has a process, and so a
  * detection, of its own. Assertions wait until the stepping has stopped. */
 #include <criterion/criterion.h>
-#include <criterion/parameterized.h>
 #include <errno.h>
 #include <string.h>
 
@@ -20,6 +19,13 @@
      processor.status_count = sizeof(uint32_t[]){__VA_ARGS__} / sizeof(uint32_t), \
      script_start(&processor))
 
+/* Criterion's own parameterized tests do not start under ThreadSanitizer. */
+#define ROW(table, name, ...)                        \
+    Test(opcodes, table##_##name)                    \
+    {                                                \
+        check_##table(&(struct table){__VA_ARGS__}); \
+    }
+
 TestSuite(opcodes, .timeout = 60);
 
 static struct processor processor;
@@ -30,26 +36,8 @@ struct detection {
     uint32_t highest_leaf, ebx, edx;
     uint32_t first_status, later_status;
     bool elides_hle;
-    char rtm_reason[24], hle_reason[24]; /* a part of it; empty if the feature works */
+    const char *rtm_reason, *hle_reason; /* a part of it; empty if the feature works */
 };
-
-ParameterizedTestParameters(opcodes, detection)
-{
-    static struct detection table[] = {
-        {13, BOTH, 0, COMMIT, COMMIT, true, "", ""},
-        {13, BOTH, 0, 0, COMMIT, true, "", ""},
-        {13, BOTH, CPUID_FORCE_ABORT_MSR, COMMIT, COMMIT, true, "", ""},
-        {32, BOTH, CPUID_TSXLDTRK, COMMIT, COMMIT, false, "", "never elides"},
-        {13, CPUID_RTM, 0, COMMIT, COMMIT, false, "", "has no HLE"},
-        {13, CPUID_HLE, 0, COMMIT, COMMIT, true, "has no RTM", ""},
-        {13, 0, 0, COMMIT, COMMIT, false, "has no RTM", "has no HLE"},
-        {5, BOTH, 0, COMMIT, COMMIT, true, "has no RTM", "has no HLE"},
-        {22, BOTH, CPUID_ALWAYS_ABORT, COMMIT, COMMIT, false, "microcode", "microcode"},
-        {22, 0, CPUID_ALWAYS_ABORT, COMMIT, COMMIT, false, "microcode", "has no HLE"},
-        {22, BOTH, CPUID_FORCE_ABORT_MSR, 0, 0, false, "always aborts", "never elides"},
-    };
-    return cr_make_param_array(struct detection, table, sizeof table / sizeof *table);
-}
 
 static void expect_verdict(tsx_backend_t requested, tsx_backend_t at_best, const char *part)
 {
@@ -58,7 +46,7 @@ static void expect_verdict(tsx_backend_t requested, tsx_backend_t at_best, const
     cr_expect(*part ? why && strstr(why, part) : !why, "expected '%s', got '%s'", part, why);
 }
 
-ParameterizedTest(struct detection *row, opcodes, detection)
+static void check_detection(const struct detection *row)
 {
     processor =
         (struct processor){row->highest_leaf, row->ebx, row->edx, .elides_hle = row->elides_hle};
@@ -76,6 +64,21 @@ ParameterizedTest(struct detection *row, opcodes, detection)
     cr_expect_eq(support.cpuid_tsxldtrk, row->edx == CPUID_TSXLDTRK);
     cr_expect_not(support.simulated);
 }
+
+ROW(detection, working, 13, BOTH, 0, COMMIT, COMMIT, true, "", "")
+ROW(detection, first_probe_aborts, 13, BOTH, 0, 0, COMMIT, true, "", "")
+ROW(detection, force_abort_unset, 13, BOTH, CPUID_FORCE_ABORT_MSR, COMMIT, COMMIT, true, "", "")
+ROW(detection, hle_ignored, 32, BOTH, CPUID_TSXLDTRK, COMMIT, COMMIT, false, "", "never elides")
+ROW(detection, rtm_only, 13, CPUID_RTM, 0, COMMIT, COMMIT, false, "", "has no HLE")
+ROW(detection, hle_only, 13, CPUID_HLE, 0, COMMIT, COMMIT, true, "has no RTM", "")
+ROW(detection, no_tsx, 13, 0, 0, COMMIT, COMMIT, false, "has no RTM", "has no HLE")
+ROW(detection, no_leaf_7, 5, BOTH, 0, COMMIT, COMMIT, true, "has no RTM", "has no HLE")
+ROW(detection, always_abort, 22, BOTH, CPUID_ALWAYS_ABORT, COMMIT, COMMIT, false, "microcode",
+    "microcode")
+ROW(detection, always_abort_and_hidden, 22, 0, CPUID_ALWAYS_ABORT, COMMIT, COMMIT, false,
+    "microcode", "has no HLE")
+ROW(detection, force_abort_set, 22, BOTH, CPUID_FORCE_ABORT_MSR, 0, 0, false, "always aborts",
+    "never elides")
 
 static void set_up(uint32_t features, tsx_backend_t backend, int retries)
 {
@@ -106,26 +109,11 @@ static tsx_stats_t stop_and_expect(const char *trace)
 struct story {
     int retries;
     uint32_t statuses[4];
-    char trace[8];
+    const char *trace;
     uint64_t aborts[TSX_ABORT_CAUSES];
 };
 
-ParameterizedTestParameters(opcodes, retries)
-{
-    static struct story table[] = {
-        {9, {COMMIT}, "BE", {0}},
-        {9, {CONFLICT, CONFLICT, COMMIT}, "BBBE", {[TSX_ABORT_CONFLICT] = 2}},
-        {9, {BUSY, COMMIT}, "BBE", {[TSX_ABORT_LOCK_BUSY] = 1}},
-        {9, {CAPACITY, COMMIT}, "B", {[TSX_ABORT_CAPACITY] = 1}},
-        {9, {0, COMMIT}, "B", {[TSX_ABORT_OTHER] = 1}},
-        {9, {0x07000001, COMMIT}, "B", {[TSX_ABORT_EXPLICIT] = 1}},
-        {0, {CONFLICT, COMMIT}, "B", {[TSX_ABORT_CONFLICT] = 1}},
-        {2, {CONFLICT, CONFLICT, CONFLICT, COMMIT}, "BBB", {[TSX_ABORT_CONFLICT] = 3}},
-    };
-    return cr_make_param_array(struct story, table, sizeof table / sizeof *table);
-}
-
-ParameterizedTest(struct story *row, opcodes, retries)
+static void check_story(const struct story *row)
 {
     set_up(BOTH, TSX_BACKEND_RTM, row->retries);
     PLAY(row->statuses[0], row->statuses[1], row->statuses[2], row->statuses[3]);
@@ -141,6 +129,16 @@ ParameterizedTest(struct story *row, opcodes, retries)
     cr_expect_eq(stats.retries, strspn(row->trace, "B") - 1);
     cr_expect_arr_eq(stats.aborts, row->aborts, sizeof stats.aborts);
 }
+
+ROW(story, commit, 9, {COMMIT}, "BE", {0})
+ROW(story, conflicts, 9, {CONFLICT, CONFLICT, COMMIT}, "BBBE", {[TSX_ABORT_CONFLICT] = 2})
+ROW(story, lock_busy, 9, {BUSY, COMMIT}, "BBE", {[TSX_ABORT_LOCK_BUSY] = 1})
+ROW(story, capacity, 9, {CAPACITY, COMMIT}, "B", {[TSX_ABORT_CAPACITY] = 1})
+ROW(story, status_zero, 9, {0, COMMIT}, "B", {[TSX_ABORT_OTHER] = 1})
+ROW(story, program_s_abort, 9, {0x07000001, COMMIT}, "B", {[TSX_ABORT_EXPLICIT] = 1})
+ROW(story, no_retries, 0, {CONFLICT, COMMIT}, "B", {[TSX_ABORT_CONFLICT] = 1})
+ROW(story, out_of_retries, 2, {CONFLICT, CONFLICT, CONFLICT, COMMIT}, "BBB",
+    {[TSX_ABORT_CONFLICT] = 3})
 
 static void take_for_another_thread(void)
 {

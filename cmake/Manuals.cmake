@@ -1,23 +1,25 @@
 # Manual pages, made from each program's --help so that the two cannot differ.
 
-find_program(TSX_HELP2MAN help2man)
-if(NOT TSX_HELP2MAN OR CMAKE_CROSSCOMPILING OR TSX_SANITIZE)
-  message(STATUS "No manual pages: they need help2man, and a native build without sanitizers")
+find_program(TSX_AWK awk)
+if(NOT TSX_AWK OR CMAKE_CROSSCOMPILING OR TSX_SANITIZE)
+  message(STATUS "No manual pages: they need awk, and a native build without sanitizers")
   return()
 endif()
 
 add_custom_target(tsx-manuals ALL)
 add_dependencies(tsx-installed tsx-manuals)
+file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/man/man1")
 
 # tsx_add_manual(PROGRAM SUMMARY [MODEL]): the page PROGRAM or PROGRAM-MODEL.
 function(tsx_add_manual program summary)
   string(JOIN "-" name ${program} ${ARGN})
-  string(JOIN " " help ${ARGN} --help)
   set(page "${PROJECT_BINARY_DIR}/man/man1/${name}.1")
-  file(GENERATE OUTPUT "${page}.in" CONTENT "[NAME]\n${name} \\- ${summary}\n")
-  add_custom_command(OUTPUT "${page}" DEPENDS ${program} "${page}.in" VERBATIM
-    COMMAND "${TSX_HELP2MAN}" --no-info "--include=${page}.in" "--help-option=${help}"
-            "--output=${page}" $<TARGET_FILE:${program}>)
+  set(help "${staging}/${name}.help")
+  set(script "${PROJECT_SOURCE_DIR}/cmake/manual.awk")
+  add_custom_command(OUTPUT "${page}" DEPENDS ${program} "${script}" VERBATIM
+    COMMAND ${program} ${ARGN} --help > "${help}"
+    COMMAND "${TSX_AWK}" -v "name=${name}" -v "summary=${summary}" -v "version=${PROJECT_VERSION}"
+            -v "docs=${CMAKE_INSTALL_DOCDIR}" -f "${script}" "${help}" > "${page}")
   target_sources(tsx-manuals PRIVATE "${page}")
   install(FILES "${page}" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
 endfunction()

@@ -1,4 +1,4 @@
-/* --help, in argp's layout, which help2man turns into a manual page. */
+/* --help, in argp's layout, from which the build also makes the manual pages. */
 #include <errno.h>
 #include <string.h>
 

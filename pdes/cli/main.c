@@ -1,10 +1,13 @@
 /* pdes_main(): prepare a model, run it, and report. */
 #include <errno.h>
+#include <stdalign.h>
 #include <string.h>
 
 #include "flag.h"
 #include "job.h"
 #include "support/flags.h"
+
+#define PAGE_BYTES 4096
 
 /* Any other text on the command line may be the name of an input, or of another output. */
 static int check_destination(pdes_setup_t *setup, const char *name, const char *const *path)
@@ -50,25 +53,28 @@ static int enter_machine(struct job *job, char **argv)
     return htm_enter(&job->setup.htm, argv) ? STATUS_DONE : STATUS_FAILED;
 }
 
-static int prepare(struct job *job)
+static int open_files(struct job *job)
 {
     pdes_setup_t *setup = &job->setup;
     const struct settings *settings = &setup->settings;
-    int status = STATUS_DONE;
-    interrupt_catch(true);
-    if (job->leading)
-        status = check_destination(setup, "json", &settings->json_path);
-    if (job->leading && status == STATUS_DONE)
+    int status = check_destination(setup, "json", &settings->json_path);
+    if (status == STATUS_DONE)
         status = check_destination(setup, "output", &settings->output_path);
-    if (status == STATUS_DONE)
-        status = prepare_model(job);
-    if (status == STATUS_DONE)
-        status = setup_configure(setup);
-    if (status != STATUS_DONE || !job->leading || settings->output_path == NULL)
+    if (status != STATUS_DONE || settings->output_path == NULL)
         return status;
     int error = outfile_open(&job->output, settings->output_path);
     return error == 0 ? STATUS_DONE
                       : setup_cannot_write(setup, STATUS_USAGE, settings->output_path, error);
+}
+
+/* Files come last, or their names would move the model's data between simulated cache lines. */
+static int prepare(struct job *job)
+{
+    interrupt_catch(true);
+    int status = prepare_model(job);
+    if (status == STATUS_DONE)
+        status = setup_configure(&job->setup);
+    return status == STATUS_DONE && job->leading ? open_files(job) : status;
 }
 
 static int serve(struct job *job, int argc, char **argv)
@@ -94,7 +100,8 @@ static int serve(struct job *job, int argc, char **argv)
 
 int pdes_main(int argc, char **argv, const pdes_program_t *const *programs, size_t count)
 {
-    struct job job = {
+    /* The simulated machine reads it, and the stack's place within a page is random. */
+    alignas(PAGE_BYTES) struct job job = {
         .setup = {.programs = programs,
                   .program_count = count,
                   .settings.config = PDES_CONFIG_INIT},

@@ -38,7 +38,7 @@ static const pdes_option_t options[] = {
      PDES_OPTION_CHOICE, offsetof(struct run, delays), 0, 0},
     {"period", "TICKS", "The clock's period (default: the shortest in which the circuit settles)",
      PDES_OPTION_COUNT, offsetof(struct run, period), 2, 1e9},
-    {"bits", "N", "The width of the built-in multiplier's factors (default 16)", PDES_OPTION_COUNT,
+    {"bits", "N", "The width of the built-in multiplier's factors", PDES_OPTION_COUNT,
      offsetof(struct run, bits), 1, 1024},
     {"vcd", "FILE", "Write every signal's waveform, as a value change dump", PDES_OPTION_TEXT,
      offsetof(struct run, paths[TRACE_WAVES]), 0, 0},

@@ -17,12 +17,12 @@ struct run {
 };
 
 static const pdes_option_t options[] = {
-    {"forks", "N", "Arrays, each with a fork and disks of its own (default 8)", PDES_OPTION_COUNT,
+    {"forks", "N", "Arrays, each with a fork and disks of its own", PDES_OPTION_COUNT,
      offsetof(struct run, forks), 1, RAID_MOST_OF_A_KIND},
-    {"fork-disks", "N", "Disks in each array (default 4)", PDES_OPTION_COUNT,
-     offsetof(struct run, width), 1, RAID_MOST_FORK_DISKS},
-    {"sources", "N", "Sources of requests, dealt to the forks in turn (default 96)",
-     PDES_OPTION_COUNT, offsetof(struct run, sources), 1, RAID_MOST_OF_A_KIND},
+    {"fork-disks", "N", "Disks in each array", PDES_OPTION_COUNT, offsetof(struct run, width), 1,
+     RAID_MOST_FORK_DISKS},
+    {"sources", "N", "Sources of requests, dealt to the forks in turn", PDES_OPTION_COUNT,
+     offsetof(struct run, sources), 1, RAID_MOST_OF_A_KIND},
     {"requests", "N", "Requests from each source (default: as in FILE, or 20000)",
      PDES_OPTION_COUNT, offsetof(struct run, requests), 1, RAID_MOST_REQUESTS},
     {0},

@@ -57,6 +57,16 @@ Test(circuit, one_answer_with_feedback_and_unequal_delays)
                                 scratch_file("scrambler.bench", netlist)));
 }
 
+Test(circuit, metis_places_its_graph)
+{
+    const char *command = "tsx-pdes circuit --bits 6 --cycles 20 --json -";
+    struct run metis = run_line("%s --threads 2 --placement metis", command);
+    if (strstr(metis.err, "this build has no METIS") != NULL)
+        cr_skip_test("this build has no METIS");
+    cr_expect_str_eq(text_at(run_json(metis), "digest"),
+                     text_at(run_json(run_line("%s --sync sequential", command)), "digest"));
+}
+
 Test(circuit, each_gate_has_its_truth_table)
 {
     static const char *const cases[][2] = {

@@ -5,6 +5,8 @@
 
 #include <criterion/criterion.h>
 
+#include <pdes/run.h>
+
 #include "circuit/circuit.h"
 #include "common/generated.h"
 #include "support/run.h"
@@ -115,6 +117,47 @@ Test(netlist, a_long_loop_is_named_by_its_start)
     expect_refusal(
         text_of(netlist),
         "file:21: combinational loop of 20 gates: 0 -> 1 -> 2 -> 3 -> 4 -> 5 -> ... -> 0");
+}
+
+static void write_multiplier(FILE *file, const void *bits)
+{
+    netlist_write_multiplier(file, *(const unsigned *)bits);
+}
+
+/* A model that counts each LP's events on their way to the circuit's own handler. */
+static pdes_model_t counted;
+static double events_by_half[2];
+
+static void count_event(pdes_lp_t *lp, const pdes_event_t *event, const void *circuit)
+{
+    events_by_half[counted.place(pdes_self(lp), 2, circuit)]++;
+    counted.handle(lp, event, circuit);
+}
+
+Test(netlist, is_placed_in_stages_of_equal_work)
+{
+    pdes_text_t *text = generated_text(write_multiplier, &(unsigned){16});
+    struct circuit circuit = {.vectors.count = 10};
+    cr_assert_eq(circuit_read(&circuit, text, DELAYS_UNIT), 0);
+    circuit_describe(&circuit, &counted);
+    for (pdes_id_t id = 0; id < circuit.gate_count; id++) {
+        const struct gate *gate = &circuit.gates[id];
+        for (uint32_t at = gate->first_load; at < gate[1].first_load; at++)
+            cr_assert_leq(counted.place(id, 5, &circuit),
+                          counted.place(circuit.loads[at].gate, 5, &circuit));
+    }
+
+    pdes_model_t model = counted;
+    pdes_config_t config = PDES_CONFIG_INIT;
+    pdes_result_t result = PDES_RESULT_INIT;
+    model.size = sizeof model;
+    model.handle = count_event;
+    config.sync = PDES_SYNC_SEQUENTIAL;
+    cr_assert_eq(pdes_run(&model, &config, &result), 0, "%s", result.error);
+    double share = events_by_half[0] / (double)result.committed;
+    cr_expect_float_eq(share, 0.5, 0.06, "the first half has %g of the events", share);
+    circuit_destroy(&circuit);
+    pdes_text_close(text);
 }
 
 Test(vectors, faults_are_refused_by_line_and_cause)

@@ -40,7 +40,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 
-if(TSX_SANITIZE)
+# For generator expressions, which would split the list of sanitizers at its commas.
+string(COMPARE NOTEQUAL "${TSX_SANITIZE}" "" TSX_SANITIZED)
+if(TSX_SANITIZED)
   add_compile_options(-fsanitize=${TSX_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${TSX_SANITIZE})
 endif()

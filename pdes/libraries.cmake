@@ -24,8 +24,6 @@ target_link_options(pdes PRIVATE "LINKER:--version-script=${exports}" LINKER:-Bs
 
 if(TSX_HAVE_SIM)
   tsx_add_simulated(pdes-static)
-  # Instrumentation hides a payload's size from GCC. The native build checks the same code.
-  target_compile_options(pdes-kernel-sim PRIVATE -Wno-array-bounds)
 
   # For users' twins. An archive has no export list, so its objects are first linked into one,
   # in which every name but the API's is made local.

@@ -2,7 +2,7 @@ tsx_add_test(microbench
   SOURCES disassembly_test.c harness_test.c known_answer_test.c opcodes_test.c program_test.c
           ../libtsxlock/scripted.c
   LIBRARIES tsx-benchmarks test-helpers PROGRAMS tsx-bench)
-target_compile_definitions(test-microbench PRIVATE $<$<BOOL:${TSX_SANITIZE}>:TSX_SANITIZED>)
+target_compile_definitions(test-microbench PRIVATE $<$<BOOL:${TSX_SANITIZED}>:TSX_SANITIZED>)
 
 tsx_add_test(microbench-hardware SOURCES hardware_test.c
   LIBRARIES tsxlock-static test-helpers PROGRAMS tsx-bench LABELS hardware)

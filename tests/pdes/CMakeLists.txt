@@ -27,7 +27,3 @@ endif()
 tsx_add_test(pdes-interleavings LIBRARIES ${simulated_kit} SOURCES schedule/interleavings_test.c)
 
 tsx_add_test(pdes-mpirun LIBRARIES test-helpers PROGRAMS tsx-pdes SOURCES net/mpirun_test.c)
-# Open MPI is not built for sanitizers, which would report its leaks and its own synchronization.
-if(TARGET pdes-mpi AND NOT TSX_SANITIZE)
-  target_compile_definitions(test-pdes-mpirun PRIVATE HAVE_MPI)
-endif()

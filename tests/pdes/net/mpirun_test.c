@@ -5,26 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "support/mpirun.h"
 #include "support/run.h"
-
-static void need_mpi(void)
-{
-#ifndef HAVE_MPI
-    cr_skip_test("this build has no MPI, or has a sanitizer");
-#endif
-    if (find_program("mpirun") == NULL)
-        cr_skip_test("mpirun is not installed");
-    setenv("OMPI_ALLOW_RUN_AS_ROOT", "1", 1);
-    setenv("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1", 1);
-    setenv("OMPI_MCA_rmaps_base_oversubscribe", "1", 1);
-    setenv("OMPI_MCA_hwloc_base_binding_policy", "none", 1);
-    setenv("OMPI_MCA_orte_tmpdir_base", scratch_folder(), 1);
-    setenv("OMPI_MCA_odls_base_sigkill_timeout", "0", 1);
-    setenv("OMPI_MCA_oob_tcp_if_include", "lo", 1);
-    setenv("OMPI_MCA_btl_tcp_if_include", "lo", 1);
-    setenv("OMPI_MCA_pml", "ob1", 1);
-    setenv("OMPI_MCA_btl", "self,vader", 1);
-}
 
 static void expect_sequential_answer(const char *transport, int ranks, const char *model,
                                      const char *settings)
@@ -102,8 +84,8 @@ Test(mpirun, a_killed_rank_ends_the_job_and_leaves_no_result)
         formatted("echo $$ > %s$OMPI_COMM_WORLD_RANK; exec \"$@\"", scratch_path("rank"));
     struct run run =
         run_start(WORDS("mpirun", "-np", "2", "sh", "-c", script, "sh", find_program("tsx-pdes"),
-                        "epidemic", "--end", "1e9", "--output", output, "--json", result),
-                  NULL);
+                        "epidemic", "--end", "1e9", "--output", "-", "--json", result),
+                  &(struct run_options){.output = output});
     /* Output shows that both ranks are at work. */
     for (int turn = 0; turn < 6000 && !(file_exists(output) && *read_file(output) != '\0'); turn++)
         usleep(10000);

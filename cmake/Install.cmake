@@ -78,7 +78,7 @@ if(NOT TSX_LOCKS_ONLY)
 
   tsx_install_libraries(pdes)
   install(DIRECTORY pdes/include/ TYPE INCLUDE)
-  tsx_install_pkg_config(tsxlock-pdes DESCRIPTION "An embeddable Time Warp kernel"
+  tsx_install_pkg_config(pdes DESCRIPTION "An embeddable Time Warp kernel"
     Requires tsxlock Libs -lpdes -lm)
 
   if(TARGET pdes-mpi)
@@ -87,7 +87,7 @@ if(NOT TSX_LOCKS_ONLY)
   if(TSX_HAVE_SIM)
     tsx_install_libraries(pdes-sim)
     tsx_library_flags(libraries pdes-sim)
-    tsx_install_pkg_config(tsxlock-pdes-sim DESCRIPTION "The kernel, for a model's simulated twin"
+    tsx_install_pkg_config(pdes-sim DESCRIPTION "The kernel, for a model's simulated twin"
       Requires tsxlock-sim-core Libs -lpdes-sim ${libraries})
   endif()
 

@@ -59,10 +59,10 @@ Test(use, with_pkg_config)
         cr_expect_str_eq(run_output(RUN(program)), "2000 simulated\n");
         expect_contains(run_output(RUN("objdump", "--disassemble=count", program)),
                         "<__tsan_write8>");
-        program = compile(COMPILER, "ring.c", "tsxlock-pdes-sim", &options);
+        program = compile(COMPILER, "ring.c", "pdes-sim", &options);
         cr_assert_eq(rename(program, scratch_path("program-sim")), 0);
     }
-    expect_a_full_command_line(compile(COMPILER, "ring.c", "tsxlock-pdes", &options), TSX_HAVE_SIM,
+    expect_a_full_command_line(compile(COMPILER, "ring.c", "pdes", &options), TSX_HAVE_SIM,
                                &options);
 }
 

@@ -36,20 +36,40 @@ static int try_lock(union baseline *baseline, lock_mode_t mode)
                              : pthread_rwlock_trywrlock(&baseline->rwlock);
 }
 
+static int lock_within(union baseline *baseline, lock_mode_t mode, uint64_t nanoseconds)
+{
+    struct timespec until;
+    clock_gettime(CLOCK_REALTIME, &until);
+    struct timespec more = machine_timespec((uint64_t)until.tv_nsec + nanoseconds);
+    until = (struct timespec){.tv_sec = until.tv_sec + more.tv_sec, .tv_nsec = more.tv_nsec};
+    if (mode == MODE_LOCK)
+        return pthread_mutex_timedlock(&baseline->mutex, &until);
+    return mode == MODE_READ ? pthread_rwlock_timedrdlock(&baseline->rwlock, &until)
+                             : pthread_rwlock_timedwrlock(&baseline->rwlock, &until);
+}
+
+/* The calls that take CLOCK_MONOTONIC are not in every libc, and ThreadSanitizer is blind to
+ * them. So this waits by the calendar clock, a second at most, and then looks at the right one. */
+static int lock_by(union baseline *baseline, lock_mode_t mode, uint64_t deadline)
+{
+    const uint64_t second = 1000000000;
+    int error;
+    do {
+        uint64_t now = machine_now();
+        uint64_t left = now < deadline ? deadline - now : 0;
+        error = lock_within(baseline, mode, left < second ? left : second);
+    } while (error == ETIMEDOUT && machine_now() < deadline);
+    return error;
+}
+
 static int wait_for_lock(union baseline *baseline, lock_mode_t mode, uint64_t deadline)
 {
-    if (deadline == MACHINE_NEVER) {
-        if (mode == MODE_LOCK)
-            return pthread_mutex_lock(&baseline->mutex);
-        return mode == MODE_READ ? pthread_rwlock_rdlock(&baseline->rwlock)
-                                 : pthread_rwlock_wrlock(&baseline->rwlock);
-    }
-    struct timespec until = machine_timespec(deadline);
+    if (deadline != MACHINE_NEVER)
+        return lock_by(baseline, mode, deadline);
     if (mode == MODE_LOCK)
-        return pthread_mutex_clocklock(&baseline->mutex, CLOCK_MONOTONIC, &until);
-    return mode == MODE_READ
-               ? pthread_rwlock_clockrdlock(&baseline->rwlock, CLOCK_MONOTONIC, &until)
-               : pthread_rwlock_clockwrlock(&baseline->rwlock, CLOCK_MONOTONIC, &until);
+        return pthread_mutex_lock(&baseline->mutex);
+    return mode == MODE_READ ? pthread_rwlock_rdlock(&baseline->rwlock)
+                             : pthread_rwlock_wrlock(&baseline->rwlock);
 }
 
 int tsxlock_baseline_acquire(struct request *request)

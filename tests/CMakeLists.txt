@@ -14,7 +14,7 @@ file(MAKE_DIRECTORY "${TSX_TEST_REPORTS}")
 # One Criterion program, test-NAME. PROGRAMS are those that it starts, from TSX_BIN_DIR.
 function(tsx_add_test name)
   cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES;PROGRAMS;LABELS" ${ARGN})
-  add_executable(test-${name} ${ARG_SOURCES} "${PROJECT_SOURCE_DIR}/tests/sanitized_arena.c")
+  add_executable(test-${name} ${ARG_SOURCES})
   target_link_libraries(test-${name} PRIVATE ${ARG_LIBRARIES} PkgConfig::CRITERION)
   target_include_directories(test-${name} PRIVATE "${PROJECT_SOURCE_DIR}/tests")
   target_compile_definitions(test-${name} PRIVATE

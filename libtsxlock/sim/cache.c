@@ -22,7 +22,7 @@ static struct {
     size_t table_size;
     struct core cores[TSX_SIM_MAX_CPUS];
     uint32_t sets;
-    uint64_t strangers; /* pages of the host's stack, heap and libraries */
+    uint64_t host_pages; /* of its stack, heap and libraries, that the machine has written */
 } cache;
 
 static struct way no_way = {.tag = UINTPTR_MAX};
@@ -37,7 +37,7 @@ void tsim_cache_reset(void)
     cache.table = NULL;
     cache.table_size = 0;
     cache.used = 0;
-    cache.strangers = 0;
+    cache.host_pages = 0;
     cache.sets = tsim.config.l1_bytes / LINE / tsim.config.l1_ways;
 }
 
@@ -74,14 +74,15 @@ static void grow_table(void)
         *table_slot(cache.pages.items[i]->number) = cache.pages.items[i];
 }
 
-/* Address randomization moves whole pages, so count from where each region starts. */
-static uint64_t first_line_of(uintptr_t address)
+/* The machine's stacks and heap, and the program's variables, lie the same in every process but
+ * for where they start. Returns NEVER for the host's memory, which does not. */
+static uint64_t own_offset(uintptr_t address)
 {
     if (address - (uintptr_t)tsim.regions < REGIONS_SIZE + HEAP_SIZE)
-        return (address - (uintptr_t)tsim.regions) / LINE;
+        return address - (uintptr_t)tsim.regions;
     if (address >= (uintptr_t)__executable_start && address < (uintptr_t)_end)
-        return (address - (uintptr_t)__executable_start) / LINE;
-    return cache.strangers++ * PAGE_LINES;
+        return address - (uintptr_t)__executable_start;
+    return NEVER;
 }
 
 static struct page *add_page(uintptr_t number)
@@ -94,9 +95,10 @@ static struct page *add_page(uintptr_t number)
         cache.pages.count++;
     }
     struct page *page = cache.pages.items[cache.used++];
+    uint64_t offset = own_offset(number * PAGE);
     *page = (struct page){.number = number,
-                          .first_line = first_line_of(number * PAGE),
-                          .present = !tsim_heap_owns((const void *)(number * PAGE))};
+                          .first_line = offset / LINE,
+                          .present = offset != NEVER && !tsim_heap_owns((void *)(number * PAGE))};
     return *table_slot(number) = page;
 }
 
@@ -156,6 +158,11 @@ static struct way *evict(const struct core *core, struct way *set)
 
 static void fault_in(struct thread *self, struct page *page)
 {
+    if (own_offset(page->number * PAGE) == NEVER) {
+        page->first_line = cache.host_pages++ * PAGE_LINES;
+        page->present = true;
+        return;
+    }
     if (self->transaction.depth > 0)
         tsim_abort(self, TSX_SIM_PAGE_FAULT, 0);
     self->clock += tsim.config.costs.page_fault;
@@ -228,9 +235,41 @@ static size_t within_line(const void *address, size_t size)
     return tsim_min(size, LINE - (uintptr_t)address % LINE);
 }
 
+static struct line *line_of(uintptr_t tag)
+{
+    return &page_of(tag)->lines[tag % PAGE_LINES];
+}
+
+/* How arguments, the environment and libraries' buffers fall into lines changes from one process
+ * to the next. So that the run does not, host memory that the machine has only read is taken to be
+ * in the L1 without using a way. Returns false for any other memory. */
+static bool read_from_host(struct thread *self, const void *address, size_t size, const void *site)
+{
+    uintptr_t start = (uintptr_t)address;
+    if (LIKELY(own_offset(start) != NEVER))
+        return false;
+    for (uintptr_t tag = start / LINE; tag * LINE < start + size; tag++)
+        if (line_of(tag)->holders != 0)
+            return false;
+
+    uint64_t accesses = (size + LINE - 1) / LINE;
+    self->activity.accesses += accesses;
+    self->clock += accesses * tsim.config.costs.hit;
+    for (const char *next = address; size > 0 && self->transaction.depth > 0;) {
+        size_t part = within_line(next, size);
+        struct way way = {.tag = (uintptr_t)next / LINE, .line = line_of((uintptr_t)next / LINE)};
+        tsim_track(self, &way, tsim_bytes(next, part), tsim_read(site));
+        next += part;
+        size -= part;
+    }
+    return true;
+}
+
 void tsim_touch_range(struct thread *self, const void *address, size_t size,
                       tsx_sim_access_t access)
 {
+    if (!access.write && read_from_host(self, address, size, access.site))
+        return;
     uint64_t overlap = size > 2 * LINE ? OVERLAP : 1;
     for (const char *next = address; size > 0;) {
         uintptr_t tag = (uintptr_t)next / LINE;
@@ -250,6 +289,13 @@ void tsim_reach(struct thread *self, const void *address, size_t size, tsx_sim_a
     self->site = access.site;
     self->address = address;
     self->after_write = false;
+    if (!access.write && own_offset((uintptr_t)address) == NEVER &&
+        line_of((uintptr_t)address / LINE)->holders == 0) {
+        if (self->clock >= self->limit)
+            tsim_sync(self);
+        tsim_touch_range(self, address, size, access);
+        return;
+    }
     approach(self, address, access.write);
     touch(self, address, first, access);
     if (first < size)
@@ -280,9 +326,8 @@ void tsx_sim_clflush(const void *address)
 {
     if (tsim_self == NULL)
         return;
-    uintptr_t tag = (uintptr_t)address / LINE;
     tsim_serialize(tsim_self, tsim.config.costs.l3);
-    flush(&page_of(tag)->lines[tag % PAGE_LINES]);
+    flush(line_of((uintptr_t)address / LINE));
 }
 
 void tsx_sim_flush_all(void)

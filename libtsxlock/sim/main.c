@@ -64,32 +64,10 @@ static struct {
     int status;
 } program;
 
-static void *allocate(size_t size)
-{
-    void *block = tsim_heap_allocate(tsim_self, size, 1, CALLER);
-    if (block == NULL)
-        tsim_stop(TSX_SIM_ERROR, "the program's arguments do not fit its memory");
-    return block;
-}
-
-/* The system puts the arguments at a random offset in their lines, so the program gets copies. Its
- * own path is left out: a run must not depend on where the program is kept. */
-static char **copy_arguments(void)
-{
-    char **argv = allocate(((size_t)program.argc + 1) * sizeof *argv);
-    argv[0] = program.argv[0];
-    for (int i = 1; i < program.argc; i++) {
-        size_t size = strlen(program.argv[i]) + 1;
-        argv[i] = memcpy(allocate(size), program.argv[i], size);
-    }
-    argv[program.argc] = NULL;
-    return argv;
-}
-
 static void call_main(void *unused)
 {
     (void)unused;
-    char **argv = copy_arguments();
+    char **argv = program.argv;
     /* Before glibc 2.34, a program brought its own function to call its constructors. */
     if (program.initialize != NULL)
         program.initialize(program.argc, argv, environ);

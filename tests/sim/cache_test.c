@@ -97,13 +97,11 @@ MachineTest(cache, a_read_line_still_conflicts_after_leaving_the_l1)
 
 static struct {
     _Alignas(TSX_SIM_LINE) atomic_bool stop;
-    int cpu;
-    size_t lines;
 } neighbour;
 
 static void keep_busy(void)
 {
-    size_t count = neighbour.lines;
+    const size_t count = 256;
     struct line *lines = make_lines(count);
     while (!neighbour.stop)
         for (size_t i = 0; i < count; i++)
@@ -114,7 +112,6 @@ static void keep_busy(void)
 static bool commits_beside(int cpu, size_t count, bool write)
 {
     neighbour.stop = false;
-    neighbour.lines = count;
     pthread_t other = start(keep_busy, cpu);
     struct line *lines = make_lines(count);
     tsx_sim_compute(100000);

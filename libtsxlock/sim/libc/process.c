@@ -1,4 +1,4 @@
-/* Exit, the environment and signals. */
+/* The start, exit and signals. */
 #include <unistd.h>
 
 #include "wrap.h"
@@ -11,17 +11,14 @@ WRAP(exit, void, int status)
     tsim_exit(status);
 }
 
-/* The system puts the environment at a random offset in its lines, so give out a copy. */
-WRAP(getenv, char *, const char *name)
+int main(int argc, char **argv, char **environment);
+
+/* The system starts the stack at a random offset in its page. Take that out: a program may give a
+ * machine its local variables to work on. */
+WRAP(main, int, int argc, char **argv, char **environment)
 {
-    SELF_OR_RETURN(getenv(name));
-    const char *value = getenv(name);
-    if (value == NULL)
-        return NULL;
-    tsim_serialize(self, tsim.config.costs.allocation);
-    size_t size = strlen(value) + 1;
-    char *copy = tsim_heap_allocate(self, size, 1, CALLER);
-    return copy == NULL ? NULL : memcpy(copy, value, size);
+    _Alignas(PAGE) volatile int status = main(argc, argv, environment);
+    return status;
 }
 
 /* One host thread takes every signal, so a simulated thread's mask is only remembered. */

@@ -67,22 +67,18 @@ WRAP(memcmp, int, const void *left, const void *right, size_t size)
     return memcmp(left, right, size);
 }
 
-/* Returns how many bytes come before `stop`, or `limit`. A load that finds a line in another's
- * transaction rolls that back, so each line is loaded before it is searched. */
+/* Returns how many bytes come before `stop`, or `limit`. A load can roll another thread's
+ * transaction back, and so change the answer. */
 static size_t scan(struct thread *self, const char *start, int stop, size_t limit, const void *site)
 {
-    size_t length = 0;
-    while (length < limit) {
-        const char *next = start + length;
-        size_t part = tsim_min(limit - length, LINE - (uintptr_t)next % LINE);
-        note_load(self, next, 1, site);
-        const char *found = memchr(next, stop, part);
-        note_load(self, next + 1, found != NULL ? (size_t)(found - next) : part - 1, site);
-        if (found != NULL)
-            return (size_t)(found - start);
-        length += part;
+    for (size_t loaded = 0;;) {
+        const char *found = memchr(start, stop, limit);
+        size_t needed = found != NULL ? (size_t)(found - start) + 1 : limit;
+        if (needed <= loaded)
+            return found != NULL ? needed - 1 : limit;
+        note_load(self, start + loaded, needed - loaded, site);
+        loaded = needed;
     }
-    return limit;
 }
 
 static size_t measure(struct thread *self, const char *text, size_t limit, const void *site)

@@ -238,8 +238,8 @@ bool htm_enter(const struct htm_options *options, char *const argv[])
     if (errno == ENOENT)
         print_error(
             "--htm sim: this program's simulated twin, %s-sim, is neither in %s/%s nor in %s; "
-"tsxlock_add_twin() in CMake builds one", name,
-            directory, TSX_SIM_TWINS, directory);
+            "tsxlock_add_twin() in CMake builds one",
+            name, directory, TSX_SIM_TWINS, directory);
     else
         print_error("--htm sim: cannot start %s: %s", twin, strerror(errno));
     free(directory);

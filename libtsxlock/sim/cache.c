@@ -2,12 +2,12 @@
 #include "access.h"
 
 #define PAGE_LINES (PAGE / LINE)
+#define NO_SET UINT32_MAX
 #define JITTER 8  /* cycles; how a seed changes the interleaving */
 #define OVERLAP 4 /* misses that a block copy has in flight */
 
 struct page {
     uintptr_t number;
-    uint64_t first_line; /* its place in the machine's own address space, which decides sets */
     bool present;
     struct line lines[PAGE_LINES];
 };
@@ -22,7 +22,7 @@ static struct {
     size_t table_size;
     struct core cores[TSX_SIM_MAX_CPUS];
     uint32_t sets;
-    uint64_t host_pages; /* of its stack, heap and libraries, that the machine has written */
+    uint64_t host_lines; /* of its stack, heap and libraries, that have been given a set */
 } cache;
 
 static struct way no_way = {.tag = UINTPTR_MAX};
@@ -37,7 +37,7 @@ void tsim_cache_reset(void)
     cache.table = NULL;
     cache.table_size = 0;
     cache.used = 0;
-    cache.host_pages = 0;
+    cache.host_lines = 0;
     cache.sets = tsim.config.l1_bytes / LINE / tsim.config.l1_ways;
 }
 
@@ -96,9 +96,13 @@ static struct page *add_page(uintptr_t number)
     }
     struct page *page = cache.pages.items[cache.used++];
     uint64_t offset = own_offset(number * PAGE);
-    *page = (struct page){.number = number,
-                          .first_line = offset / LINE,
-                          .present = offset != NEVER && !tsim_heap_owns((void *)(number * PAGE))};
+    page->number = number;
+    page->present = !tsim_heap_owns((const void *)(number * PAGE));
+    uint32_t set = (uint32_t)(offset / LINE % cache.sets);
+    for (size_t i = 0; i < PAGE_LINES; i++) {
+        page->lines[i] = (struct line){.set = offset == NEVER ? NO_SET : set};
+        set = set + 1 == cache.sets ? 0 : set + 1;
+    }
     return *table_slot(number) = page;
 }
 
@@ -113,20 +117,27 @@ static struct page *page_of(uintptr_t tag)
     return LIKELY(page != NULL) ? page : add_page(tag / PAGE_LINES);
 }
 
-static struct way *set_of(const struct core *core, const struct page *page, uintptr_t tag)
+static struct line *line_of(uintptr_t tag)
 {
-    uint32_t number = (uint32_t)(page->first_line + tag % PAGE_LINES);
-    return core->ways + (size_t)(number % cache.sets) * tsim.config.l1_ways;
+    return &page_of(tag)->lines[tag % PAGE_LINES];
 }
 
-static struct way *find_way(struct core *core, const struct page *page, uintptr_t tag)
+/* The host's lines take the sets in turn, wherever they lie. */
+static struct way *set_of(const struct core *core, struct line *line)
+{
+    if (line->set == NO_SET)
+        line->set = (uint32_t)(cache.host_lines++ % cache.sets);
+    return core->ways + (size_t)line->set * tsim.config.l1_ways;
+}
+
+static struct way *find_way(struct core *core, struct line *line, uintptr_t tag)
 {
     struct way *way = core->hints[tag % HINTS];
     if (way->tag == tag)
         return way;
-    way = set_of(core, page, tag);
+    way = set_of(core, line);
     for (struct way *end = way + tsim.config.l1_ways; way < end; way++)
-        if (way->tag == tag && way->line != NULL)
+        if (way->line == line)
             return way;
     return NULL;
 }
@@ -158,11 +169,6 @@ static struct way *evict(const struct core *core, struct way *set)
 
 static void fault_in(struct thread *self, struct page *page)
 {
-    if (own_offset(page->number * PAGE) == NEVER) {
-        page->first_line = cache.host_pages++ * PAGE_LINES;
-        page->present = true;
-        return;
-    }
     if (self->transaction.depth > 0)
         tsim_abort(self, TSX_SIM_PAGE_FAULT, 0);
     self->clock += tsim.config.costs.page_fault;
@@ -189,17 +195,19 @@ static uint64_t miss_cycles(struct thread *self, uintptr_t tag, bool write)
         return line->ready - self->clock;
     }
     if (here)
-        return find_way(self->core, page, tag) != NULL ? 0 : costs->l2;
+        return find_way(self->core, line, tag) != NULL ? 0 : costs->l2;
     return (elsewhere ? costs->l3 : costs->memory) + tsim_random(JITTER);
 }
 
-/* Takes the time of an access, during which others may run. */
+/* Takes the time of an access, during which others may run. A hit must end here exactly as it
+ * does in tsim_try_hit(): whether a hint finds it depends on address randomization. */
 static void approach(struct thread *self, const void *address, bool write)
 {
     uintptr_t tag = (uintptr_t)address / LINE;
     uint64_t cycles = tsim_hit(self, tag, write) != NULL ? 0 : miss_cycles(self, tag, write);
+    bool ahead = self->clock >= self->limit;
     self->clock += tsim_max(cycles, tsim.config.costs.hit);
-    if (cycles > tsim.config.costs.l2 || self->clock >= self->limit)
+    if (ahead || cycles > tsim.config.costs.l2)
         tsim_sync(self);
 }
 
@@ -208,11 +216,11 @@ static struct way *fetch(struct core *core, uintptr_t tag)
     struct way *way = core->hints[tag % HINTS];
     if (way->tag == tag)
         return way;
-    struct page *page = page_of(tag);
-    way = find_way(core, page, tag);
+    struct line *line = line_of(tag);
+    way = find_way(core, line, tag);
     if (way == NULL) {
-        way = evict(core, set_of(core, page, tag));
-        *way = (struct way){.tag = tag, .line = &page->lines[tag % PAGE_LINES]};
+        way = evict(core, set_of(core, line));
+        *way = (struct way){.tag = tag, .line = line};
     }
     return core->hints[tag % HINTS] = way;
 }
@@ -233,11 +241,6 @@ static void touch(struct thread *self, const void *address, size_t size, tsx_sim
 static size_t within_line(const void *address, size_t size)
 {
     return tsim_min(size, LINE - (uintptr_t)address % LINE);
-}
-
-static struct line *line_of(uintptr_t tag)
-{
-    return &page_of(tag)->lines[tag % PAGE_LINES];
 }
 
 /* How arguments, the environment and libraries' buffers fall into lines changes from one process

@@ -57,6 +57,7 @@ struct line {
     uint64_t writers; /* the CPU whose transaction has written it */
     uint64_t holders; /* the cores that have a copy */
     uint64_t ready;   /* the cycle when its last transfer ends */
+    uint32_t set;
     bool dirty;
 };
 

@@ -36,12 +36,12 @@ const tsx_sim_report_t *run(void (*body)(void));
 /* For seeds from 1 to `seeds`, with preemption on every other one. */
 void run_seeds(int seeds, void (*body)(void));
 
-#define MachineTest(suite, name)       \
+#define MachineTest(suite, name)             \
     static void suite##_##name##_body(void); \
-    Test(suite, name)                  \
-    {                                  \
-        run(suite##_##name##_body);    \
-    }                                  \
+    Test(suite, name)                        \
+    {                                        \
+        run(suite##_##name##_body);          \
+    }                                        \
     static void suite##_##name##_body(void)
 
 /* On the machine. A `cpu` of -1 is any. */

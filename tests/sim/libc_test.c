@@ -68,7 +68,10 @@ static struct {
     atomic_int tickets;
 } shared;
 
-enum { THREADS = 5, ROUNDS = 10 };
+enum {
+    THREADS = 5,
+    ROUNDS = 10
+};
 
 static void add_slowly(int *count)
 {

@@ -10,6 +10,29 @@
 void __libc_free(void *block);
 void *__libc_realloc(void *block, size_t size);
 
+/* Off the machine, a block gets whole lines of the host's heap. A machine that later writes to it
+ * then runs the same, whatever else the process has allocated. */
+static void *allocate_lines(size_t size)
+{
+    size_t rounded = size > PTRDIFF_MAX ? size : (size + LINE - 1) / LINE * LINE;
+    return memalign(LINE, rounded);
+}
+
+static void *reallocate_lines(void *block, size_t size)
+{
+    size_t old_size = tsim_heap_owns(block) ? tsim_heap_size(block) : malloc_usable_size(block);
+    bool frees = block != NULL && size == 0;
+    if (!frees && block != NULL && !tsim_heap_owns(block) && size <= old_size / LINE * LINE)
+        return block;
+    /* By half at least, so that growing in small steps does not copy at each. */
+    void *moved = frees ? NULL : allocate_lines(tsim_max(size, old_size + old_size / 2));
+    if (moved != NULL && block != NULL)
+        memcpy(moved, block, tsim_min(size, old_size));
+    if ((moved != NULL || frees) && !tsim_heap_owns(block))
+        __libc_free(block);
+    return moved;
+}
+
 static void *allocate(struct thread *self, size_t size, size_t alignment, const void *site)
 {
     tsim_serialize(self, tsim.config.costs.allocation);
@@ -25,7 +48,7 @@ static void *allocate(struct thread *self, size_t size, size_t alignment, const 
 
 WRAP(malloc, void *, size_t size)
 {
-    SELF_OR_RETURN(malloc(size));
+    SELF_OR_RETURN(allocate_lines(size));
     return allocate(self, size, 1, CALLER);
 }
 
@@ -37,12 +60,13 @@ static size_t product(size_t count, size_t size)
 
 WRAP(calloc, void *, size_t count, size_t size)
 {
-    SELF_OR_RETURN(calloc(count, size));
+    struct thread *self = tsim_self;
     size_t bytes = product(count, size);
-    void *block = allocate(self, bytes, 1, CALLER);
-    if (block == NULL || tsim_heap_is_untouched(block))
+    void *block = self != NULL ? allocate(self, bytes, 1, CALLER) : allocate_lines(bytes);
+    if (block == NULL || (self != NULL && tsim_heap_is_untouched(block)))
         return block;
-    tsim_touch_range(self, block, bytes, tsim_write(CALLER));
+    if (self != NULL)
+        tsim_touch_range(self, block, bytes, tsim_write(CALLER));
     return memset(block, 0, bytes);
 }
 
@@ -85,10 +109,7 @@ void tsim_library_free(void *block)
 
 void *tsim_library_realloc(void *block, size_t size)
 {
-    if (!tsim_heap_owns(block))
-        return __libc_realloc(block, size);
-    void *moved = size == 0 ? NULL : malloc(size);
-    return moved == NULL ? NULL : memcpy(moved, block, tsim_min(size, tsim_heap_size(block)));
+    return tsim_heap_owns(block) ? reallocate_lines(block, size) : __libc_realloc(block, size);
 }
 
 WRAP(free, void, void *block)
@@ -108,7 +129,7 @@ static void *reallocate(struct thread *self, void *block, size_t size, const voi
         return allocate(self, size, 1, site);
     tsim_serialize(self, tsim.config.costs.allocation);
     if (!tsim_heap_owns(block))
-        return __libc_realloc(block, size);
+        return reallocate_lines(block, size);
     size_t old_size = tsim_heap_size(block);
     if (size > 0 && size <= old_size)
         return block;
@@ -125,13 +146,13 @@ static void *reallocate(struct thread *self, void *block, size_t size, const voi
 
 WRAP(realloc, void *, void *block, size_t size)
 {
-    SELF_OR_RETURN(tsim_library_realloc(block, size));
+    SELF_OR_RETURN(reallocate_lines(block, size));
     return reallocate(self, block, size, CALLER);
 }
 
 WRAP(reallocarray, void *, void *block, size_t count, size_t size)
 {
-    SELF_OR_RETURN(tsim_library_realloc(block, product(count, size)));
+    SELF_OR_RETURN(reallocate_lines(block, product(count, size)));
     return reallocate(self, block, product(count, size), CALLER);
 }
 

@@ -13,11 +13,11 @@ WRAP(exit, void, int status)
 
 int main(int argc, char **argv, char **environment);
 
-/* The system starts the stack at a random offset in its page. Take that out: a program may give a
+/* The system starts the stack at a random offset in its line. Take that out: a program may give a
  * machine its local variables to work on. */
 WRAP(main, int, int argc, char **argv, char **environment)
 {
-    _Alignas(PAGE) volatile int status = main(argc, argv, environment);
+    _Alignas(LINE) volatile int status = main(argc, argv, environment);
     return status;
 }
 

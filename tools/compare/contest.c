@@ -161,22 +161,23 @@ bool contest_run(struct contest *contest, const struct plan *plan, enum workload
 struct verdict contest_judge(const struct contest *contest, const struct target *target,
                              unsigned entrants)
 {
-    const struct standing *best = NULL;
+    const struct standing *standings = contest->standings;
+    enum contender_id best = CONTENDERS;
     for (enum contender_id id = 0; id < CONTENDERS; id++) {
-        const struct standing *standing = &contest->standings[id];
-        if (has_bit(entrants, id) && standing->failed) /* it may have been the fastest */
+        if (has_bit(entrants, id) && standings[id].failed) /* it may have been the fastest */
             return (struct verdict){.figure = NAN};
         if (has_bit(entrants & target->rivals, id) &&
-            (best == NULL || standing->speed > best->speed))
-            best = standing;
+            (best == CONTENDERS || standings[id].speed > standings[best].speed))
+            best = id;
     }
-    const struct standing *ours = &contest->standings[target->ours];
+    const struct standing *ours = &standings[target->ours];
     double bound = target->bounds[contest->workload];
     struct verdict verdict = {.figure = ours->peak_memory / 1e9};
-    if (best != NULL) {
-        verdict.rival = &contenders[best - contest->standings];
-        verdict.figure = target->measure == MEASURE_SPEED ? ours->speed / best->speed
-                                                          : ours->peak_memory / best->peak_memory;
+    if (best < CONTENDERS) {
+        verdict.rival = &contenders[best];
+        verdict.figure = target->measure == MEASURE_SPEED
+                             ? ours->speed / standings[best].speed
+                             : ours->peak_memory / standings[best].peak_memory;
     }
     verdict.met =
         target->measure == MEASURE_SPEED ? verdict.figure >= bound : verdict.figure <= bound;

@@ -1,6 +1,5 @@
 /* Every type and flavour of queue, beside an oracle too simple to be wrong. */
 #include <criterion/criterion.h>
-#include <criterion/parameterized.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -11,22 +10,20 @@ struct variant {
     bool removable;
 };
 
-static struct criterion_test_params variants(void)
-{
-    static struct variant all[] = {
-        {PDES_QUEUE_HEAP, false},   {PDES_QUEUE_HEAP, true},   {PDES_QUEUE_RBTREE, false},
-        {PDES_QUEUE_RBTREE, true},  {PDES_QUEUE_SPLAY, false}, {PDES_QUEUE_SPLAY, true},
-        {PDES_QUEUE_LADDER, false}, {PDES_QUEUE_LADDER, true}, {PDES_QUEUE_LOCKFREE_LADDER, true},
-    };
-    return cr_make_param_array(struct variant, all, sizeof all / sizeof *all);
-}
+static const struct variant variants[] = {
+    {PDES_QUEUE_HEAP, false},   {PDES_QUEUE_HEAP, true},   {PDES_QUEUE_RBTREE, false},
+    {PDES_QUEUE_RBTREE, true},  {PDES_QUEUE_SPLAY, false}, {PDES_QUEUE_SPLAY, true},
+    {PDES_QUEUE_LADDER, false}, {PDES_QUEUE_LADDER, true}, {PDES_QUEUE_LOCKFREE_LADDER, true},
+};
 
-#define TEST_EACH_VARIANT(name)              \
-    ParameterizedTestParameters(queue, name) \
-    {                                        \
-        return variants();                   \
-    }                                        \
-    ParameterizedTest(struct variant *variant, queue, name)
+#define TEST_EACH_VARIANT(name)                                         \
+    static void name(const struct variant *variant);                    \
+    Test(queue, name)                                                   \
+    {                                                                   \
+        for (size_t i = 0; i < sizeof variants / sizeof *variants; i++) \
+            name(&variants[i]);                                         \
+    }                                                                   \
+    static void name(const struct variant *variant)
 
 /* A passing assertion of Criterion's is too slow for millions of steps. */
 #define CHECK(trial, condition) ((condition) ? (void)0 : fail(trial, #condition))
@@ -136,7 +133,7 @@ static void try_pop(struct trial *trial, double limit)
     CHECK(trial, (event != NULL) == (earliest != NULL && earliest->time <= limit));
     if (event != NULL) {
         CHECK(trial, is_queued(trial, event->lp) && event->time <= limit);
-        CHECK(trial, type->concurrent || !event_before(earliest, event));
+        CHECK(trial, earliest != NULL && (type->concurrent || !event_before(earliest, event)));
         trial->now = event->time;
         set_queued(trial, event->lp, false);
     }
@@ -259,11 +256,8 @@ TEST_EACH_VARIANT(gives_memory_back_unless_it_is_removable)
     size_t full = trial.queue->type->memory(trial.queue);
     drain(&trial);
     size_t emptied = trial.queue->type->memory(trial.queue);
-    cr_expect_geq(full, trial.size * (sizeof(double) + sizeof(struct event *)));
-    if (variant->removable)
-        cr_expect(full == empty && emptied == empty);
-    else
-        cr_expect_leq(emptied, full / 10);
+    CHECK(&trial, full >= trial.size * sizeof(struct entry));
+    CHECK(&trial, variant->removable ? full == empty && emptied == empty : emptied <= full / 10);
     end(&trial);
 }
 

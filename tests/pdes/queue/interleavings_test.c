@@ -29,6 +29,7 @@ Test(lockfree_ladder, is_sound_in_seeded_interleavings)
         /* Long enough for a thread to wake up several epochs later. */
         config.preempt_period = seed % 2 ? 20000 : 0;
         config.preempt_cycles = 300000;
+        config.cycle_limit = 100000000; /* a list that has become a ring */
         const tsx_sim_report_t *report = tsx_sim_run(&config, run_crowd, &seed);
         cr_assert_eq(report->outcome, TSX_SIM_DONE, "seed %d: %s", (int)seed, report->message);
         cr_assert_null(crowd.fault, "seed %d: %s", (int)seed, crowd.fault);

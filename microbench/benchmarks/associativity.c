@@ -30,7 +30,7 @@ void run_associativity(struct bench *bench)
         .name = "write",
         .backend = TSX_BACKEND_RTM,
         .prepare = write_lines,
-        .transaction = rtm_write_lines,
+        .transaction = bench->smt ? rtm_write_and_linger : rtm_write_lines,
         .sibling = write_lines,
         .stride = 4096,
         .first = 1,

@@ -9,7 +9,8 @@ static void flush_lines(char *memory, uint64_t size, size_t stride)
 }
 
 /* `touch` makes the transaction's accesses without a transaction. */
-static void run_capacity(struct bench *bench, transaction_t *transaction, activity_t *touch)
+static void run_capacity(struct bench *bench, transaction_t *transaction, activity_t *touch,
+                         uint64_t resolution)
 {
     struct sweep sweep = {
         .name = "warm",
@@ -20,7 +21,7 @@ static void run_capacity(struct bench *bench, transaction_t *transaction, activi
         .stride = TSX_CACHE_LINE,
         .first = 1,
         .most = 2 << 20,
-        .resolution = transaction == rtm_write_lines ? 4096 : 128,
+        .resolution = resolution,
         .budget = platform_effort.lines_per_point,
     };
     sweep_run(bench, &sweep);
@@ -32,10 +33,10 @@ static void run_capacity(struct bench *bench, transaction_t *transaction, activi
 
 void run_read_set(struct bench *bench)
 {
-    run_capacity(bench, rtm_read_lines, read_lines);
+    run_capacity(bench, bench->smt ? rtm_read_and_linger : rtm_read_lines, read_lines, 128);
 }
 
 void run_write_set(struct bench *bench)
 {
-    run_capacity(bench, rtm_write_lines, write_lines);
+    run_capacity(bench, bench->smt ? rtm_write_and_linger : rtm_write_lines, write_lines, 4096);
 }

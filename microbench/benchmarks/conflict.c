@@ -5,7 +5,6 @@
 
 enum {
     ATTEMPTS = 400,
-    EXPOSURE = 2000, /* increments, during which the other thread gets its turn at the line */
     BYTES = 8192,
 };
 
@@ -24,8 +23,8 @@ static const struct {
     transaction_t *transaction;
     activity_t *plain;
 } accesses[] = {
-    {"read", rtm_read_and_compute, read_lines},
-    {"write", rtm_write_and_compute, write_lines},
+    {"read", rtm_read_and_linger, read_lines},
+    {"write", rtm_write_and_linger, write_lines},
 };
 
 static void run_placement(struct bench *bench, const char *series, size_t distance)
@@ -36,7 +35,7 @@ static void run_placement(struct bench *bench, const char *series, size_t distan
             const struct experiment experiment = {
                 .backend = TSX_BACKEND_RTM,
                 .transaction = accesses[mine].transaction,
-                .work = {memory, EXPOSURE, 0},
+                .work = {memory, 1, 0},
                 .attempts = bench_trials(bench, ATTEMPTS),
                 .neighbour = {accesses[other].plain, {memory + distance, 1, 0}},
             };

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "benchmarks/benchmarks.h"
+#include "harness/platform.h"
 #include "harness/sweep.h"
 #include "machine.h"
 #include "support/estimate.h"
@@ -40,7 +41,7 @@ void run_duration(struct bench *bench)
         .first = 1000,
         .most = LONGEST,
         .resolution = 16,
-        .budget = (uint64_t)1 << 30,
+        .budget = platform_effort.increments_per_point,
     };
     double interval = NAN;
     struct neighbour neighbour = computing_neighbour(bench);

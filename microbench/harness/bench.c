@@ -9,7 +9,7 @@
 #include "support/progress.h"
 
 /* A benchmark is as good as its best series. */
-static void conclude(json_t *result)
+static void conclude(json_t *result, bool simulated)
 {
     json_t *all = json_object_get(result, "series");
     json_t *reason = json_object_get(json_array_get(all, 0), "reason");
@@ -25,12 +25,16 @@ static void conclude(json_t *result)
             limit = json_object_get(series, "limit");
     }
     json_object_set_new(result, "status", json_string(json_is_null(reason) ? "ok" : "unavailable"));
-    json_object_set(result, "reason", reason);
+    json_object_set_new(result, "reason",
+                        json_is_null(reason) || simulated
+                            ? json_incref(reason)
+                            : json_sprintf("%s; try --htm sim", json_string_value(reason)));
     json_object_set(result, "limit", limit);
 }
 
 void bench_survey(struct bench *bench)
 {
+    platform_map_code();
     cpus_choose(&bench->cpus, bench->smt);
     bench_require(bench->cpus.count == 0 ? EINVAL : 0, "list the usable CPUs");
     bench->support = (tsx_support_t)TSX_SUPPORT_INIT;
@@ -48,7 +52,7 @@ void bench_run(struct bench *bench, const struct benchmark *benchmark)
     benchmark->run(bench);
     progress_clear();
 
-    conclude(result);
+    conclude(result, bench->support.simulated);
     bool ran = json_is_null(json_object_get(result, "reason"));
     json_object_set_new(result, "counters",
                         ran ? audit_describe(&bench->audit, bench->counters) : json_array());

@@ -8,12 +8,14 @@
 #include "policy.h"
 #include "support/json.h"
 
-struct pair {
+/* The neighbour polls `done`, so that line takes a way of the cache. It is the last of a page,
+ * whose set is the last that consecutive lines fill. */
+struct __attribute__((aligned(4096))) pair {
     const struct neighbour *neighbour;
     void (*job)(void *);
     void *context;
-    /* On a line of their own, so that the neighbour's polling meets nothing that is measured. */
-    TSX_OWN_LINE atomic_bool busy;
+    TSX_OWN_LINE char gap[4096 - 2 * TSX_CACHE_LINE];
+    atomic_bool busy;
     atomic_bool done;
 };
 

@@ -11,6 +11,9 @@
     for (uint64_t i = 0; i < size; i++) \
     ACCESS(memory + i * stride)
 
+/* Time for the other thread to come back from an interrupt, and then to miss on every line. */
+#define LINGER() platform_compute(5000 + 16 * size)
+
 #define TRANSACTION(name, body)                               \
     uint32_t name(char *memory, uint64_t size, size_t stride) \
     {                                                         \
@@ -25,8 +28,8 @@
 
 TRANSACTION(rtm_read_lines, EACH_LINE(LOAD))
 TRANSACTION(rtm_write_lines, EACH_LINE(STORE))
-TRANSACTION(rtm_read_and_compute, LOAD(memory); platform_compute(size))
-TRANSACTION(rtm_write_and_compute, STORE(memory); platform_compute(size))
+TRANSACTION(rtm_read_and_linger, EACH_LINE(LOAD); LINGER())
+TRANSACTION(rtm_write_and_linger, EACH_LINE(STORE); LINGER())
 TRANSACTION(rtm_compute, platform_compute(size))
 
 void read_lines(char *memory, uint64_t size, size_t stride)

@@ -20,8 +20,8 @@ typedef void activity_t(char *memory, uint64_t size, size_t stride);
 transaction_t rtm_read_lines, rtm_write_lines;
 activity_t read_lines, write_lines;
 
-/* The first word, and then `size` increments. */
-transaction_t rtm_read_and_compute, rtm_write_and_compute;
+/* The same, staying open until another thread has had time to touch as many lines. */
+transaction_t rtm_read_and_linger, rtm_write_and_linger;
 
 transaction_t rtm_compute;
 activity_t compute;

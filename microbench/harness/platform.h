@@ -9,12 +9,16 @@
 
 /* How much work a default run does on this kind of machine. */
 struct effort {
-    uint64_t lines_per_point; /* touched in all, by the attempts at one size */
-    unsigned batch;           /* operations between two readings of the clock */
-    uint64_t run_ns;          /* of one trial of `contention` */
+    uint64_t lines_per_point;      /* touched in all, by the attempts at one size */
+    uint64_t increments_per_point; /* likewise */
+    unsigned batch;                /* operations between two readings of the clock */
+    uint64_t run_ns;               /* of one trial of `contention` */
 };
 
 extern const struct effort platform_effort;
+
+/* Maps all of the program's code: what runs only in transactions could never fault itself in. */
+void platform_map_code(void);
 
 /* The CPUs that the process may use, and those that share a core with one of them. */
 void platform_usable_cpus(cpu_set_t *usable);

@@ -1,5 +1,6 @@
 #include "harness/platform.h"
 
+#include <link.h>
 #include <sys/mman.h>
 #include <tsxlock/tsxlock.h>
 #include <unistd.h>
@@ -16,10 +17,31 @@
 #define HUGE_PAGE ((size_t)2 << 20)
 
 const struct effort platform_effort = {
-    .lines_per_point = 4 << 20,
+    .lines_per_point = 2 << 20,
+    .increments_per_point = 1 << 29,
     .batch = 1024,
     .run_ns = 10000000,
 };
+
+static int map_segments(struct dl_phdr_info *program, size_t size, void *unused)
+{
+    (void)size, (void)unused;
+    uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
+    for (int i = 0; i < program->dlpi_phnum; i++) {
+        const ElfW(Phdr) *segment = &program->dlpi_phdr[i];
+        if (segment->p_type != PT_LOAD || !(segment->p_flags & PF_X))
+            continue;
+        uintptr_t start = program->dlpi_addr + segment->p_vaddr;
+        for (uintptr_t at = start / page * page; at < start + segment->p_memsz; at += page)
+            (void)*(const volatile char *)at;
+    }
+    return 1; /* the program comes first, and no transaction enters a shared library */
+}
+
+void platform_map_code(void)
+{
+    dl_iterate_phdr(map_segments, NULL);
+}
 
 void platform_usable_cpus(cpu_set_t *usable)
 {

@@ -11,9 +11,15 @@ enum {
 /* Each simulated access costs the host some 50 ns, and there is no noise to average away. */
 const struct effort platform_effort = {
     .lines_per_point = 1 << 18,
+    .increments_per_point = 1 << 30,
     .batch = 64,
     .run_ns = 50000,
 };
+
+/* The machine does not model the fetching of code. */
+void platform_map_code(void)
+{
+}
 
 void platform_usable_cpus(cpu_set_t *usable)
 {

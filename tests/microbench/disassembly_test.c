@@ -93,8 +93,8 @@ Test(disassembly, warming_makes_the_same_accesses)
 
 Test(disassembly, a_conflict_has_exactly_one_access)
 {
-    struct code reading = read_transaction("rtm_read_and_compute");
-    struct code writing = read_transaction("rtm_write_and_compute");
+    struct code reading = read_transaction("rtm_read_and_linger");
+    struct code writing = read_transaction("rtm_write_and_linger");
     cr_expect(reading.loads == 1 && reading.stores == 0);
     cr_expect(writing.loads == 0 && writing.stores == 1);
 }

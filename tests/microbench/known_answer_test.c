@@ -80,8 +80,14 @@ Test(known_answer, no_limit_is_claimed_without_interrupts)
 Test(haswell, writes_end_at_512_lines_and_at_half_that_beside_a_sibling)
 {
     cr_expect_eq(number_at(simulate("write-set --trials 8"), "limit"), 512);
-    cr_expect_float_eq(number_at(simulate("write-set --smt --trials 8"), "limit"), 256, 16);
+    cr_expect_float_eq(number_at(simulate("write-set --smt --trials 8"), "limit"), 256, 2);
     cr_expect_eq(number_at(simulate("associativity --trials 4"), "limit"), 8);
+}
+
+Test(haswell, a_sibling_that_takes_an_interrupt_still_counts_as_busy)
+{
+    json_t *found = simulate("associativity --smt --sim-interrupt 50000 --trials 20");
+    cr_expect_eq(number_at(found, "limit"), 4);
 }
 
 Test(haswell, reads_go_far_beyond_the_l1_unless_a_sibling_is_busy)

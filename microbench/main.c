@@ -6,6 +6,7 @@
 #include "support/machine_text.h"
 #include "support/outfile.h"
 #include "support/program.h"
+#include "support/progress.h"
 
 enum {
     SIMULATED_THREADS = 8 /* by default: each one costs the host as much time again */
@@ -72,7 +73,9 @@ static int run_all(struct options *options, json_t *result)
     for (size_t i = 0; i < options->chosen_count; i++) {
         fflush(stdout);
         struct job job = {.bench = &options->bench, .benchmark = options->chosen[i]};
-        if (!htm_run(&options->htm, run_benchmark, &job))
+        bool ran = htm_run(&options->htm, run_benchmark, &job);
+        progress_clear();
+        if (!ran)
             return STATUS_FAILED;
 
         json_t *benchmark = job.bench->result;

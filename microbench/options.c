@@ -75,7 +75,7 @@ static const char *name_of_benchmark(int index)
 
 static const char *name_of_counter(int index)
 {
-    return counter_name(index);
+    return counter_name((enum counter)index);
 }
 
 static void add_benchmark(struct options *options, const struct benchmark *benchmark)

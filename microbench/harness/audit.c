@@ -48,14 +48,14 @@ static void add(struct audited *total, struct audited part)
 
 void audit_record(struct audit *audit, const uint64_t counts[COUNTERS], struct witness witness)
 {
-    for (int i = 0; i < COUNTERS; i++)
+    for (enum counter i = 0; i < COUNTERS; i++)
         add(&audit->counters[i],
             (struct audited){counts[i] != TSX_UNKNOWN, counts[i], software_count(i, witness)});
 }
 
 void audit_merge(struct audit *total, const struct audit *part)
 {
-    for (int i = 0; i < COUNTERS; i++)
+    for (enum counter i = 0; i < COUNTERS; i++)
         add(&total->counters[i], part->counters[i]);
 }
 
@@ -81,7 +81,7 @@ static json_t *describe_agreement(const struct audited *counter)
 json_t *audit_describe(const struct audit *audit, const struct counter_source sources[COUNTERS])
 {
     json_t *counters = json_array();
-    for (int i = 0; i < COUNTERS; i++) {
+    for (enum counter i = 0; i < COUNTERS; i++) {
         const struct audited *counter = &audit->counters[i];
         const char *reason = sources[i].reason;
         if (reason == NULL && !counter->taken)

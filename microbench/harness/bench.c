@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "harness/platform.h"
+#include "support/htm.h"
 #include "support/program.h"
 #include "support/progress.h"
 
@@ -50,7 +51,6 @@ void bench_run(struct bench *bench, const struct benchmark *benchmark)
     bench->result = result;
     bench->audit = (struct audit){0};
     benchmark->run(bench);
-    progress_clear();
 
     conclude(result, bench->support.simulated);
     bool ran = json_is_null(json_object_get(result, "reason"));
@@ -87,11 +87,22 @@ void bench_add_point(struct bench *bench, const char *series, json_t *setting, j
     json_array_append_new(json_object_get(bench->result, "points"), point);
 }
 
+struct stage {
+    const char *benchmark, *series;
+    uint64_t step;
+};
+
+static void show_stage(void *argument)
+{
+    const struct stage *stage = argument;
+    if (progress_due())
+        progress_show("%s: %s, %" PRIu64, stage->benchmark, stage->series, stage->step);
+}
+
 bool bench_proceed(const struct bench *bench, const char *series, uint64_t step)
 {
-    if (progress_due())
-        progress_show("%s: %s, %" PRIu64, json_string_value(json_object_get(bench->result, "name")),
-                      series, step);
+    const char *benchmark = json_string_value(json_object_get(bench->result, "name"));
+    htm_native(show_stage, &(struct stage){benchmark, series, step});
     return !interrupt_requested();
 }
 

@@ -8,7 +8,7 @@ enum {
     PAGE = 4096
 };
 
-/* Each simulated access costs the host some 50 ns, and there is no noise to average away. */
+/* Simulated accesses are slow, and there is no noise to average away. */
 const struct effort platform_effort = {
     .lines_per_point = 1 << 18,
     .increments_per_point = 1 << 30,

@@ -63,7 +63,7 @@ static json_t *describe_counters(void)
     struct counter_source sources[COUNTERS] = {0};
     counters_open(sources);
     json_t *counters = json_array();
-    for (int i = 0; i < COUNTERS; i++)
+    for (enum counter i = 0; i < COUNTERS; i++)
         json_array_append_new(counters, json_pack("{s:s, s:s?, s:s, s:s?}", "name", counter_name(i),
                                                   "event", sources[i].event, "status",
                                                   sources[i].reason ? "unavailable" : "ok",

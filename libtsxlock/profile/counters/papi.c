@@ -97,7 +97,7 @@ void counters_open(struct counter_source sources[COUNTERS])
         bool ready = started && PAPI_create_eventset(&set) == PAPI_OK;
         for (int i = first; i < first + COUNTER_GROUP_SIZE; i++) {
             if (ready && sources[i].event == NULL)
-                sources[i].event = choose_event(i);
+                sources[i].event = choose_event((enum counter)i);
             sources[i].reason = ready ? try_event(set, sources[i].event) : "PAPI did not start";
         }
         if (ready)

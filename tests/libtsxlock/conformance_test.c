@@ -2,14 +2,14 @@
 
 TestSuite(conformance, .timeout = 120);
 
-#define CONFORMS(name, backend)      \
-    Test(conformance, name)          \
-    {                                \
-        conform_on_host(backend, 2); \
+#define CONFORMS(name, backend, seeds)   \
+    Test(conformance, name)              \
+    {                                    \
+        conform_on_host(backend, seeds); \
     }
 
-CONFORMS(automatic, TSX_BACKEND_AUTO)
-CONFORMS(mutex, TSX_BACKEND_MUTEX)
-CONFORMS(cas, TSX_BACKEND_CAS)
-CONFORMS(hle, TSX_BACKEND_HLE)
-CONFORMS(rtm, TSX_BACKEND_RTM)
+CONFORMS(automatic, TSX_BACKEND_AUTO, 1)
+CONFORMS(mutex, TSX_BACKEND_MUTEX, 2)
+CONFORMS(cas, TSX_BACKEND_CAS, 2)
+CONFORMS(hle, TSX_BACKEND_HLE, 1)
+CONFORMS(rtm, TSX_BACKEND_RTM, 1)

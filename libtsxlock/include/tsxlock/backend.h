@@ -15,6 +15,15 @@
 extern "C" {
 #endif
 
+/* Structures start with their size, so that they can grow. This initializes the rest to zero. */
+/* clang-format off */
+#ifdef __cplusplus
+#define TSX_SIZED(type) ([] { auto sized = type(); sized.size = sizeof sized; return sized; }())
+#else
+#define TSX_SIZED(type) {.size = sizeof(type)}
+#endif
+/* clang-format on */
+
 typedef enum tsx_backend {
     TSX_BACKEND_DEFAULT, /* not chosen: what TSXLOCK_BACKEND names, or else `auto` */
     TSX_BACKEND_AUTO,    /* `rtm` where it works, or else `cas` */
@@ -61,10 +70,7 @@ typedef struct tsx_support {
     uint32_t rtm_probe_status; /* of the probe's last abort */
 } tsx_support_t;
 
-#define TSX_SUPPORT_INIT              \
-    {                                 \
-        .size = sizeof(tsx_support_t) \
-    }
+#define TSX_SUPPORT_INIT TSX_SIZED(tsx_support_t)
 
 /* Fills a structure that began as TSX_SUPPORT_INIT. Returns 0, or EINVAL if it did not. */
 int tsx_detect(tsx_support_t *support);

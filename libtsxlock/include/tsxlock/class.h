@@ -44,10 +44,10 @@ typedef struct tsx_class_config {
     bool statistics;
 } tsx_class_config_t;
 
-#define TSX_CLASS_CONFIG_INIT                             \
-    {                                                     \
-        .size = sizeof(tsx_class_config_t), .retries = -1 \
-    }
+/* clang-format off */
+#define TSX_CLASS_CONFIG_INIT \
+    {sizeof(tsx_class_config_t), NULL, TSX_BACKEND_DEFAULT, TSX_POLICY_ADAPTIVE, -1, false}
+/* clang-format on */
 
 /* Returns 0, EINVAL (no name, or a value out of range), ENAMETOOLONG or ENOMEM. */
 int tsx_class_create(tsx_class_t **lock_class, const tsx_class_config_t *config);

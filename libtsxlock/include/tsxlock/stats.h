@@ -55,10 +55,7 @@ typedef struct tsx_stats {
     uint64_t by_retries[TSX_RETRY_BUCKETS];
 } tsx_stats_t;
 
-#define TSX_STATS_INIT              \
-    {                               \
-        .size = sizeof(tsx_stats_t) \
-    }
+#define TSX_STATS_INIT TSX_SIZED(tsx_stats_t)
 
 /* Fills a structure that began as TSX_STATS_INIT. Returns 0, or EINVAL if it did not. */
 int tsx_class_stats(const tsx_class_t *lock_class, tsx_stats_t *stats);

@@ -28,6 +28,8 @@
 extern "C" {
 #endif
 
+struct timespec; /* which C99 lacks */
+
 /* A store anywhere in a lock's cache line aborts every thread that is eliding it, so give a busy
  * lock a line to itself:
  *
@@ -53,7 +55,7 @@ struct tsx_core {
 };
 
 /* A mutual exclusion lock, in 16 bytes. All zeroes is a free lock of the default class. */
-typedef struct tsx_lock {
+typedef struct tsx_exclusive_lock {
     struct tsx_core core;
 } tsx_lock_t;
 

@@ -17,7 +17,7 @@ struct ready {
 #define HAY_LOCKS "lock=cas,hle,rtm+retries=1,rtm+retries=9,rtm+retries=19 "
 #define HAY_HARDWARE "end=1000"
 #define HAY_SIMULATED "end=100"
-#define BALANCERS "balance=off,rollback,poll schedule=static "
+#define BALANCERS "balance=off,rollback,poll schedule=static queues={threads}"
 #define DETECTOR_LOADS "load=0,1,1@50ms threads={cpus}"
 
 static const struct ready sweeps[] = {
@@ -40,16 +40,14 @@ static const struct ready sweeps[] = {
      HAY_HARDWARE, HAY_SIMULATED},
     {"gupta", "Queue types, with the lock-free ladder (Gupta and Wilsey)", PHOLD,
      "queue-type=ladder,lockfree-ladder,heap,rbtree,splay schedule=static queues=1 lock=cas",
-     "threads=1..{cpus}x2 end=100", "threads=1..8x2 end=2"},
+     "threads=1..{cpus}x2 end=100", "threads=1..8x2 end=1.5"},
     {"dickman-queues", "One shared queue against several (Dickman 6.5.1)", "tsx-pdes raid",
      "schedule=static lock=cas", "queues=1..{cpus}x2 threads={cpus} requests=2000",
      "queues=1..8x2 threads=8 requests=5"},
     {"dickman-hot-spot", "Load balancing, with a moving hot spot (Dickman 6.5.4)",
-     "tsx-pdes phold --lps 8192 --remote 0.9 --grain 2000 --hot-lps 1024 --hot-dwell 25",
-     BALANCERS "queues={threads}", "threads={cpus} end=100", "threads=4 end=5"},
+     "tsx-pdes phold --remote 0.9 --grain 2000", BALANCERS, "threads={cpus} lps=8192 hot-lps=1024 hot-dwell=25 end=100", "threads=4 lps=256 hot-lps=64 hot-dwell=25 end=50 balance-interval=0.0005"},
     {"dickman-balanced", "The cost of load balancing where none is needed (Dickman 6.5.4)",
-     PHOLD " --grain 2000", BALANCERS "queues={threads}", "threads={cpus} end=100",
-     "threads=4 end=5"},
+     "tsx-pdes phold --remote 0.25 --grain 2000", BALANCERS, "threads={cpus} lps=8192 end=100", "threads=4 lps=256 end=50 balance-interval=0.0005"},
     {"wang", "Schedules beside a busy process (Wang et al. 8)", PHOLD " --grain 1000",
      "schedule=fixed,rotate,adaptive,resilient " DETECTOR_LOADS, "end=50", NULL},
     {"wang-detectors", "Noticing a busy process, and its end (Wang et al. 8.3)",
@@ -59,7 +57,7 @@ static const struct ready sweeps[] = {
      "end=50", NULL},
     {"beckmann", "Task schedules against a thread for each task (Beckmann et al. VI)",
      "tsx-pdes multicore", "schedule=fixed+threads={queues},fifo,lifo,affinity sync=conservative",
-     "queues={cpus},8,32,128 threads={cpus} end=4000", "queues=4,8 threads=4 end=50"},
+     "queues={cpus},8,32,128 threads={cpus} end=4000", "queues=8,32 threads=8 end=50"},
     {"beckmann-jobs", "Throughput by jobs against throughput by threads (Beckmann et al. VI)",
      "tsx-pdes multicore", "sync=sequential+threads=1,conservative jobs=1,{cpus} threads={cpus}",
      "end=20000", NULL},

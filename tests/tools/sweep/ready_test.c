@@ -23,11 +23,11 @@ Test(ready, every_one_runs_and_agrees_with_itself)
     char *list = keep(strdup(run_output(RUN("tsx-sweep", "--list"))));
     for (char *line; (line = strsep(&list, "\n")) && *line; count++) {
         const char *name = strsep(&line, " ");
-        const char *size = "--set end=0.2";
+        const char *size = "--set end=0.2 --set queues=2";
         if (strcmp(name, "hay-all") == 0)
             size = "--set end=20 --set people=200 --set threads=2 --set queues=2 --set lock=cas";
         else if (strncmp(name, "hay", 3) == 0)
-            size = "--set end=20 --set people=200";
+            size = "--set end=20 --set people=200 --set threads=2 --set queues=2";
         cr_expect_eq(number_at(run_ready(name, size), "digests.differing"), 0);
     }
     cr_expect_geq(count, 10);

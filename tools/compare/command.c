@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum {
     WARPED2_TICKS = 1000 /* in a unit of time: its times are whole numbers */
@@ -39,6 +40,24 @@ __attribute__((format(printf, 2, 3))) static void add_words(struct words *words,
     for (char *word = strtok_r(text, " ", &rest); word != NULL; word = strtok_r(NULL, " ", &rest))
         add_word(words, word);
     free(text);
+}
+
+/* It will be started in another directory. Links stay, for mpirun goes by its name. */
+static void add_program(struct words *words, const char *program)
+{
+    if (program[0] == '/' || strchr(program, '/') == NULL) {
+        add_word(words, program);
+        return;
+    }
+    char *here = getcwd(NULL, 0);
+    char *path;
+    if (here != NULL && asprintf(&path, "%s/%s", here, program) >= 0) {
+        add_word(words, path);
+        free(path);
+    } else {
+        words->failed = true;
+    }
+    free(here);
 }
 
 static void add_phold(struct words *words, const struct workload *workload,
@@ -76,10 +95,10 @@ char **command_build(const struct plan *plan, enum workload_id workload_id, enum
     const struct contender *contender = &contenders[id];
     struct words words = {0};
     if (contender->two_ranks) {
-        add_word(&words, plan->mpirun);
+        add_program(&words, plan->mpirun);
         add_words(&words, "-np 2");
     }
-    add_word(&words, plan->programs[contender->program]);
+    add_program(&words, plan->programs[contender->program]);
     if (contender->program == PROGRAM_PDES)
         add_words(&words, "%s --json -", workload->lps > 0 ? "phold" : workload->name);
     if (workload->lps > 0)

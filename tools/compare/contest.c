@@ -12,6 +12,7 @@
 #include "support/progress.h"
 
 #define EVENT_TOLERANCE 0.05 /* peers draw other random numbers, and some run past the end */
+#define PATIENCE 0.5         /* seconds between looks for a signal that came just before a wait */
 
 struct samples {
     double seconds[MOST_REPEATS];
@@ -77,13 +78,16 @@ static void run_once(struct contest *contest, const struct plan *plan, enum cont
     process_spec_t spec = {
         .arguments = (const char *const *)words,
         .cpus = contenders[id].two_cpus && first_two_cpus(&cpus) ? &cpus : NULL,
+        .directory = plan->directory,
         .timeout = plan->timeout,
     };
     process_t process;
-    int error = process_run(&process, &spec);
+    int error = process_start(&process, &spec);
+    while (process.state == PROCESS_RUNNING && !interrupt_requested())
+        process_wait_any(&process, 1, PATIENCE);
     if (error != 0)
         disqualify(contest, id, "cannot start %s: %s", words[0], strerror(error));
-    else
+    else if (!interrupt_requested())
         record(contest, id, &process, samples);
     process_free(&process);
     free(words);
@@ -138,7 +142,7 @@ bool contest_run(struct contest *contest, const struct plan *plan, enum workload
         contest->standings[id].entered = has_bit(entrants, id);
 
     struct samples samples[CONTENDERS];
-    for (size_t run = 0; run < plan->repeats * CONTENDERS; run++) {
+    for (size_t run = 0; run < plan->repeats * CONTENDERS && !interrupt_requested(); run++) {
         enum contender_id id = run % CONTENDERS;
         if (!has_figures(&contest->standings[id]))
             continue;
@@ -148,6 +152,8 @@ bool contest_run(struct contest *contest, const struct plan *plan, enum workload
         run_once(contest, plan, id, &samples[id]);
     }
     progress_clear();
+    if (interrupt_requested())
+        return false;
 
     bool sound = true;
     for (enum contender_id id = 0; id < CONTENDERS; id++) {

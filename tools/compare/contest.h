@@ -26,7 +26,8 @@ struct contest {
     struct standing standings[CONTENDERS];
 };
 
-/* Reports each failure, and goes on with the other contenders. Returns whether there was none. */
+/* Reports each failure, and goes on with the other contenders. Returns whether there was none.
+ * After an interrupt, the contest has no figures. */
 bool contest_run(struct contest *contest, const struct plan *plan, enum workload_id workload);
 
 struct verdict {

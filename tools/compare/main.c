@@ -11,6 +11,7 @@
 #include "support/json.h"
 #include "support/outfile.h"
 #include "support/program.h"
+#include "workdir.h"
 
 enum key {
     KEY_PROGRAM = 256, /* plus an enum program */
@@ -115,6 +116,7 @@ static const struct argp parser = {
     .parser = parse_flag,
     .doc = "Runs tsx-pdes and other simulators in turns, times each whole process, and prints "
            "the ratios of their medians beside the project's targets.\v"
+           "Programs run in a temporary directory. "
            "A row runs if one of its rivals is given. The exit status is 1 if a run fails, if our "
            "digests differ, or if a peer's count of events is more than 5% from ours; a missed "
            "target leaves it 0.\n\nExamples:\n"
@@ -172,13 +174,16 @@ static int compare(const struct options *options)
             continue;
         struct contest contest;
         sound &= contest_run(&contest, plan, workload);
+        if (interrupt_requested())
+            break;
         if (prints)
             report_print(&contest, plan);
         complete &= json_array_append_new(contests, report_json(&contest, plan)) == 0;
     }
-    int status = options->json_path ? write_json(options, complete ? contests : NULL) : STATUS_DONE;
+    bool writes = options->json_path != NULL && !interrupt_requested();
+    int status = writes ? write_json(options, complete ? contests : NULL) : STATUS_DONE;
     json_decref(contests);
-    return sound ? status : STATUS_FAILED;
+    return interrupt_requested() ? STATUS_INTERRUPTED : sound ? status : STATUS_FAILED;
 }
 
 int main(int argc, char **argv)
@@ -204,5 +209,12 @@ int main(int argc, char **argv)
     if (options.json_path &&
         outfile_report(options.json_path, outfile_check(options.json_path)) != STATUS_DONE)
         return STATUS_USAGE;
-    return program_finish(compare(&options));
+    interrupt_catch(false);
+    char *directory = workdir_create();
+    if (directory == NULL)
+        return STATUS_FAILED;
+    plan->directory = directory;
+    int status = compare(&options);
+    workdir_remove(directory);
+    return program_finish(status);
 }

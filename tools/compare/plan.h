@@ -100,6 +100,7 @@ extern const size_t target_count;
 struct plan {
     const char *programs[PROGRAMS]; /* NULL for a peer that was not given */
     const char *mpirun;
+    const char *directory;           /* to run in */
     const char *tunings[CONTENDERS]; /* NULL for a contender's own */
     unsigned workloads, rows;        /* a bit for each that is selected */
     size_t repeats;

@@ -1,6 +1,8 @@
 /* tsx-compare, with scripts in place of the simulators. Each logs how it was called. */
 #include <criterion/criterion.h>
+#include <signal.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "support/run.h"
 
@@ -133,6 +135,34 @@ Test(compare, leaves_out_a_run_of_a_peer_that_hangs)
         run_json(compare(fakes, "--workload small --row sequential --timeout 2 --json -"));
     cr_expect_eq(number_at(result, "workloads.0.contenders.1.runs"), 2);
     cr_expect_eq(number_at(result, "workloads.0.contenders.1.timeouts"), 1);
+}
+
+/* With relative paths, in the test's folder, which is also the one for temporary files. */
+static struct run start_here(const char *ross)
+{
+    fake("pdes", OUR_RESULT("ab"));
+    fake("ross", ross);
+    struct run_options options = {.folder = scratch_folder(), .environment = WORDS("TMPDIR=.")};
+    return run_start(WORDS("tsx-compare", "--pdes", "./pdes", "--ross", "./ross", "--workload",
+                           "small", "--row", "sequential", "--json", "out.json"),
+                     &options);
+}
+
+Test(compare, leaves_none_of_a_peers_files)
+{
+    run_output(run_wait(start_here("mkdir -p stats; : > stats/0; : > ross.csv; " ROSS_RESULT)));
+    cr_expect_eq(count_files(scratch_folder()), 4, "the two scripts, their log and the result");
+}
+
+Test(compare, leaves_nothing_when_interrupted, .timeout = 50)
+{
+    const char *mark = scratch_path("started");
+    struct run run = start_here(formatted(": > ross.csv; : > %s; sleep 60", mark));
+    while (!file_exists(mark))
+        usleep(1000);
+    kill(run.pid, SIGINT);
+    cr_expect_eq(run_wait(run).status, 130);
+    cr_expect_eq(count_files(scratch_folder()), 4, "the two scripts, their log and the mark");
 }
 
 Test(compare, refuses_bad_usage)

@@ -117,15 +117,21 @@ static struct flag *find_negated_switch(pdes_setup_t *setup, struct word word)
     return flag != NULL && flag->type == FLAG_SWITCH ? flag : NULL;
 }
 
+static size_t shared_letters(const char *one, const char *other)
+{
+    size_t count = 0;
+    while (one[count] != '\0' && one[count] == other[count])
+        count++;
+    return count;
+}
+
 static int refuse_unknown(pdes_setup_t *setup, const char *argument)
 {
     const char *name = argument + strspn(argument, "-");
     const char *closest = "help";
     size_t most = SUGGESTION_LETTERS - 1;
     for (size_t i = 0; i < setup->flag_count; i++) {
-        size_t shared = 0;
-        while (name[shared] != '\0' && name[shared] == setup->flags[i].name[shared])
-            shared++;
+        size_t shared = shared_letters(name, setup->flags[i].name);
         if (shared > most) {
             most = shared;
             closest = setup->flags[i].name;

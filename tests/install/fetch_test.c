@@ -10,7 +10,7 @@ static const char *make_repository(void)
     const char *path = scratch_path("tsxlock.git");
     const struct run_options options = {
         .environment =
-            WORDS(formatted("GIT_DIR=%s", path), "GIT_WORK_TREE=" SOURCE_DIR,
+            WORDS(formatted("GIT_DIR=%s", path), formatted("GIT_WORK_TREE=%s", SOURCE_DIR),
                   formatted("GIT_INDEX_FILE=%s/index", path), "GIT_CONFIG_GLOBAL=/dev/null"),
         .folder = SOURCE_DIR,
     };

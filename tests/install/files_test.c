@@ -65,8 +65,8 @@ Test(files, each_header_stands_alone_in_c_and_cxx)
 Test(files, none_points_into_the_checkout)
 {
     const char *prefix = install_and_move();
-    struct run run = RUN("grep", "-rlIF", "-e", SOURCE_DIR "/", "-e", BUILD_DIR "/", "-e",
-                         scratch_path("first"), prefix);
+    struct run run = RUN("grep", "-rlIF", "-e", formatted("%s/", SOURCE_DIR), "-e",
+                         formatted("%s/", BUILD_DIR), "-e", scratch_path("first"), prefix);
     cr_expect_eq(run.status, 1, "%s", run.out);
     expect_programs_and_manuals(prefix);
 }
@@ -75,7 +75,8 @@ Test(files, the_debian_package_has_them_all)
 {
     skip_without("dpkg-shlibdeps");
     skip_without("file");
-    run_output(RUN("cpack", "--config", BUILD_DIR "/CPackConfig.cmake", "-B", scratch_folder()));
+    run_output(RUN("cpack", "--config", formatted("%s/CPackConfig.cmake", BUILD_DIR), "-B",
+                   scratch_folder()));
     const char *package =
         find(scratch_folder(), "tsxlock_" TSX_VERSION_STRING "_*.deb").gl_pathv[0];
     expect_contains(run_output(RUN("dpkg-deb", "--field", package, "Depends")), "libjansson");

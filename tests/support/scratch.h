@@ -15,7 +15,7 @@ const char *scratch_bytes(const char *name, const void *bytes, size_t size);
 
 const char *read_file(const char *path);
 bool file_exists(const char *path);
-size_t count_files(const char *folder); /* hidden ones too */
+size_t count_files(const char *path); /* in a folder, hidden ones too */
 
 /* The path of a public input file, such as "warped/TinyEpidemic.xml". Skips the test without it. */
 const char *test_data(const char *name);

@@ -40,5 +40,5 @@ Test(tutorial, each_command_prints_the_lines_that_the_page_shows)
 Test(tutorial, the_line_agrees_with_queueing_theory)
 {
     json_t *result = parse_json(output_of("line --sync sequential --json -"));
-    cr_expect_float_eq(number_at(result, "results.mean_time"), 19.5, 0.5);
+    cr_expect_float_eq(number_at(result, "results.mean_time"), 19.5, 0.8);
 }

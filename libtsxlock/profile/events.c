@@ -13,20 +13,19 @@
 static const struct figure {
     const char *name;
     size_t offset;
-    const char *description;
 } figures[] = {
-    {"acquisitions", COUNT(stats.acquisitions), "Locks taken or elided"},
-    {"commits", COUNT(stats.commits), "Acquisitions that were elided"},
-    {"fallbacks", COUNT(stats.fallbacks), "Acquisitions that took a lock which could elide"},
-    {"contended", COUNT(stats.contended), "Acquisitions that waited for another thread"},
-    {"wait_ns", COUNT(wait_ns), "Nanoseconds spent waiting for other threads"},
-    {"retries", COUNT(stats.retries), "Transactions begun after an acquisition's first"},
-    {"aborted", COUNT(stats.aborted), "Aborted transactions, whatever the cause"},
-    {"aborts_conflict", COUNT(stats.aborts[TSX_ABORT_CONFLICT]), "Aborts by a data conflict"},
-    {"aborts_capacity", COUNT(stats.aborts[TSX_ABORT_CAPACITY]), "Aborts by too many lines"},
-    {"aborts_lock_busy", COUNT(stats.aborts[TSX_ABORT_LOCK_BUSY]), "Aborts on a held lock"},
-    {"aborts_explicit", COUNT(stats.aborts[TSX_ABORT_EXPLICIT]), "Aborts by any other XABORT"},
-    {"aborts_other", COUNT(stats.aborts[TSX_ABORT_OTHER]), "Aborts by interrupts and the like"},
+    {"acquisitions", COUNT(stats.acquisitions)},
+    {"commits", COUNT(stats.commits)},
+    {"fallbacks", COUNT(stats.fallbacks)},
+    {"contended", COUNT(stats.contended)},
+    {"wait_ns", COUNT(wait_ns)},
+    {"retries", COUNT(stats.retries)},
+    {"aborted", COUNT(stats.aborted)},
+    {"aborts_conflict", COUNT(stats.aborts[TSX_ABORT_CONFLICT])},
+    {"aborts_capacity", COUNT(stats.aborts[TSX_ABORT_CAPACITY])},
+    {"aborts_lock_busy", COUNT(stats.aborts[TSX_ABORT_LOCK_BUSY])},
+    {"aborts_explicit", COUNT(stats.aborts[TSX_ABORT_EXPLICIT])},
+    {"aborts_other", COUNT(stats.aborts[TSX_ABORT_OTHER])},
 };
 
 enum {
@@ -76,6 +75,7 @@ static long long read_event(void *event)
     return (long long)reading.sum;
 }
 
+/* The events get no descriptions: libsde leaks on each, which would fail a program's leak check. */
 static void define_events(struct event events[FIGURES], const char *class_name)
 {
     for (size_t i = 0; i < FIGURES; i++) {
@@ -85,7 +85,6 @@ static void define_events(struct event events[FIGURES], const char *class_name)
         events[i] = (struct event){class_name, figures[i].offset};
         papi_sde_register_counter_cb(library, name, PAPI_SDE_RO | PAPI_SDE_DELTA,
                                      PAPI_SDE_long_long, read_event, &events[i]);
-        papi_sde_describe_counter(library, name, figures[i].description);
     }
 }
 

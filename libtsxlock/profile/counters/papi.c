@@ -24,6 +24,16 @@ static const char *const candidates[COUNTERS][2] = {
     [COUNTER_READ_CAPACITY] = {"TX_MEM:ABORT_CAPACITY_READ"},
 };
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+
+/* PAPI leaks a few strings when it looks up some names. */
+const char *__lsan_default_suppressions(void)
+{
+    return "leak:libpapi.so\n";
+}
+#endif
+
 static unsigned long thread_id(void)
 {
     return (unsigned long)pthread_self();

@@ -42,17 +42,13 @@ static void start_afresh_in_child(void)
     forked = true;
 }
 
-static void start(void)
-{
-    started_ns = now_ns();
-    pthread_atfork(NULL, NULL, start_afresh_in_child);
-    tsx_observe(observe);
-}
-
 void tsx_profile_start(void)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, start);
+    uint_least64_t never = 0;
+    if (started_ns != 0 || !atomic_compare_exchange_strong(&started_ns, &never, now_ns()))
+        return;
+    pthread_atfork(NULL, NULL, start_afresh_in_child);
+    tsx_observe(observe);
 }
 
 static int write_profile(const char *path, bool even_if_empty)

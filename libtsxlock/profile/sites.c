@@ -45,16 +45,31 @@ static size_t bucket_of(const tsx_acquisition_t *acquisition)
     return (size_t)(hash * 0x9e3779b97f4a7c15U >> (64 - BUCKET_BITS));
 }
 
-static struct entry *add_entry(struct shard *shard, struct entry **bucket, const void *address)
+static struct entry *add_entry(struct shard *shard, struct entry **bucket,
+                               const tsx_acquisition_t *first)
 {
     int saved = errno;
     struct entry *entry = aligned_alloc(TSX_CACHE_LINE, sizeof *entry);
     errno = saved;
     if (entry == NULL)
         return NULL;
-    *entry = (struct entry){*bucket, shard->newest, {.address = address, .stats = TSX_STATS_INIT}};
+    *entry = (struct entry){*bucket, shard->newest, {first->site, *first->stats, first->wait_ns}};
+    entry->site.stats.size = sizeof entry->site.stats; /* a newer libtsxlock's is larger */
     *bucket = shard->newest = entry;
     return entry;
+}
+
+/* Not tsx_stats_add(): a simulated machine may switch threads within that, and the next thread
+ * would wait for the shard's mutex on the one host thread that runs them both. */
+static void add_acquisition(struct tsx_site *site, const tsx_acquisition_t *acquisition)
+{
+    for (size_t at = offsetof(tsx_stats_t, acquisitions); at < sizeof(tsx_stats_t);
+         at += sizeof(uint64_t)) {
+        uint64_t *total = (uint64_t *)((char *)&site->stats + at);
+        uint64_t part = *(const uint64_t *)((const char *)acquisition->stats + at);
+        *total = *total == TSX_UNKNOWN || part == TSX_UNKNOWN ? TSX_UNKNOWN : *total + part;
+    }
+    site->wait_ns += acquisition->wait_ns;
 }
 
 bool tsx_sites_record(const tsx_acquisition_t *acquisition)
@@ -68,15 +83,10 @@ bool tsx_sites_record(const tsx_acquisition_t *acquisition)
                              !tsx_sites_same_class(&entry->site.stats, acquisition->stats)))
         entry = entry->same_bucket;
     bool is_new = entry == NULL;
-    if (is_new)
-        entry = add_entry(shard, bucket, acquisition->site);
-
-    if (entry != NULL) {
-        tsx_stats_add(&entry->site.stats, acquisition->stats);
-        entry->site.wait_ns += acquisition->wait_ns;
-    } else {
+    if (!is_new)
+        add_acquisition(&entry->site, acquisition);
+    else if (add_entry(shard, bucket, acquisition) == NULL)
         dropped += acquisition->stats->acquisitions;
-    }
     pthread_mutex_unlock(&shard->mutex);
     return is_new;
 }

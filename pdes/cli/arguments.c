@@ -69,6 +69,7 @@ static int collect_flags(pdes_setup_t *setup)
     while (program->options != NULL && program->options[count].name != NULL)
         count++;
     setup->flags = calloc(count + kernel_flag_count + HTM_MAX_FLAGS, sizeof *setup->flags);
+    setup->flag_count = 0;
     setup->data = calloc(1, program->data_size + 1);
     if (setup->flags == NULL || setup->data == NULL)
         return setup_out_of_memory(setup);

@@ -1,13 +1,10 @@
 /* pdes_main(): prepare a model, run it, and report. */
 #include <errno.h>
-#include <stdalign.h>
 #include <string.h>
 
 #include "flag.h"
 #include "job.h"
 #include "support/flags.h"
-
-#define PAGE_BYTES 4096
 
 /* Any other text on the command line may be the name of an input, or of another output. */
 static int check_destination(pdes_setup_t *setup, const char *name, const char *const *path)
@@ -100,8 +97,7 @@ static int serve(struct job *job, int argc, char **argv)
 
 int pdes_main(int argc, char **argv, const pdes_program_t *const *programs, size_t count)
 {
-    /* The simulated machine reads it, and the stack's place within a page is random. */
-    alignas(PAGE_BYTES) struct job job = {
+    struct job job = {
         .setup = {.programs = programs,
                   .program_count = count,
                   .settings.config = PDES_CONFIG_INIT},

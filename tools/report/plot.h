@@ -19,6 +19,7 @@ enum plot_kind {
 
 enum plot_unit {
     UNIT_NUMBER,
+    UNIT_RATIO, /* near 1, so the axis of a line need not start at 0 */
     UNIT_SECONDS,
     UNIT_SHARE, /* 0 to 1, shown as 0% to 100% */
 };

@@ -14,7 +14,7 @@ enum {
 struct site {
     const json_t *counts;
     const char *lock;
-    double aborted, waited; /* 0 where unknown */
+    double aborted, waited, taken; /* 0 where unknown */
 };
 
 static const char *place_of(const json_t *site)
@@ -37,7 +37,7 @@ static int worst_first(const void *left, const void *right)
         return a->aborted < b->aborted ? 1 : -1;
     if (a->waited != b->waited)
         return a->waited < b->waited ? 1 : -1;
-    return strcmp(a->lock, b->lock);
+    return (a->taken < b->taken) - (a->taken > b->taken);
 }
 
 static struct site *rank_sites(json_t *locks, size_t *count)
@@ -51,7 +51,8 @@ static struct site *rank_sites(json_t *locks, size_t *count)
         FOR_EACH (site, field_objects(lock, "sites"))
             sites[(*count)++] = (struct site){site, field_text(lock, "name", "unnamed"),
                                               fmax(lock_counts_read(site).aborted, 0),
-                                              fmax(field_number(site, "wait_seconds"), 0)};
+                                              fmax(field_number(site, "wait_seconds"), 0),
+                                              fmax(field_number(site, "acquisitions"), 0)};
     qsort(sites, *count, sizeof *sites, worst_first);
     return sites;
 }

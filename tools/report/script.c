@@ -17,7 +17,7 @@ enum {
 };
 
 struct extent {
-    double x_least, x_most, y_most;
+    double x_least, x_most, y_least, y_most;
     bool whole_x; /* every x is a whole number */
 };
 
@@ -63,7 +63,7 @@ static int wider(int width, const char *name)
 
 static struct extent extent_of(const struct plot *plot)
 {
-    struct extent extent = {.x_least = INFINITY, .whole_x = true};
+    struct extent extent = {.x_least = INFINITY, .y_least = INFINITY, .whole_x = true};
     double stacks[PLOT_CATEGORY_LIMIT] = {0};
     for (size_t i = 0; i < plot->series_count; i++) {
         for (const struct plot_point *point = plot->series[i].first; point; point = point->next) {
@@ -72,6 +72,7 @@ static struct extent extent_of(const struct plot *plot)
                 top = stacks[(size_t)point->x] += point->y.value;
             extent.x_least = fmin(extent.x_least, point->x);
             extent.x_most = fmax(extent.x_most, point->x);
+            extent.y_least = fmin(extent.y_least, fmin(point->y.value, point->y.low));
             extent.y_most = fmax(extent.y_most, top);
             extent.whole_x &= point->x == floor(point->x);
         }
@@ -92,12 +93,16 @@ static void write_value_axis(struct writer *writer, char axis)
     const char *suffix = unit == UNIT_SHARE ? "%%" : (unit == UNIT_SECONDS ? times : numbers)[step];
 
     double most = writer->extent.y_most > 0 ? writer->extent.y_most * writer->scale : 1;
-    double tick = pow(10, floor(log10(most / 6.1)));
-    tick *= most / tick <= 12.2 ? 2 : most / tick <= 30.5 ? 5 : 10;
+    double least = 0;
+    if (unit == UNIT_RATIO && !has_bars(writer->plot))
+        least = fmin(writer->extent.y_least * writer->scale, most * 0.95) * 0.99;
+    double span = most - least, tick = pow(10, floor(log10(span / 6.1)));
+    tick *= span / tick <= 12.2 ? 2 : span / tick <= 30.5 ? 5 : 10;
     fprintf(writer->stream,
-            "set %crange [0:%.9g]\nset %ctics %g format '%%g%s'\n"
+            "set %crange [%.9g:%.9g]\nset %ctics %g format '%%g%s'\n"
             "set %ctics add ('0' 0)\nset grid %ctics back lt 1 lw 1 lc rgb '#e6e9ee'\n",
-            axis, ceil(most / tick - 1e-6) * tick, axis, tick, suffix, axis, axis);
+            axis, floor(least / tick) * tick, ceil(most / tick - 1e-6) * tick, axis, tick, suffix,
+            axis, axis);
 }
 
 static void write_x_axis(struct writer *writer)
@@ -211,9 +216,18 @@ static size_t count_points(const struct plot_series *series, bool with_interval)
     return count;
 }
 
-static void write_series(struct writer *writer, size_t index)
+/* Shapes go with colours, for those who cannot tell the colours apart. */
+static int marker_for(const char *colour)
 {
     static const int markers[] = {7, 5, 9, 13, 11, 15};
+    size_t index = 0;
+    while (index < PLOT_SERIES_LIMIT && strcmp(plot_palette(index), colour) != 0)
+        index++;
+    return markers[index % COUNT_OF(markers)];
+}
+
+static void write_series(struct writer *writer, size_t index)
+{
     const struct plot *plot = writer->plot;
     const struct plot_series *series = &plot->series[index];
     const char *colour = series->colour ? series->colour : plot_palette(index);
@@ -221,9 +235,8 @@ static void write_series(struct writer *writer, size_t index)
     if (plot->kind == PLOT_CURVES)
         style = "1:2 with lines lw 2";
     if (plot->kind == PLOT_POINTS)
-        style =
-            phrase("1:2 with linespoints lw 1.8 pt %d ps %g", markers[index % COUNT_OF(markers)],
-                   count_points(series, false) > 16 ? 0.4 : 0.7);
+        style = phrase("1:2 with linespoints lw 1.8 pt %d ps %g", marker_for(colour),
+                       count_points(series, false) > 16 ? 0.4 : 0.7);
     fprintf(writer->stream, "%s $series%zu using %s lc rgb '%s' title '%s'", index ? "," : "plot",
             index, style, colour, has_key(plot) ? token_for(writer, series->name, NAME_LIMIT) : "");
     if (count_points(series, true) > 0)

@@ -108,6 +108,11 @@ static struct plot_value time_of(const json_t *cell)
     return estimate_at(cell, "time");
 }
 
+static struct plot_value ratio_of(const json_t *cell)
+{
+    return estimate_at(cell, "ratio");
+}
+
 static struct plot_value slowdown_of(const json_t *cell)
 {
     return estimate_at(cell, "slowdown");
@@ -204,15 +209,20 @@ void sweep_plots(struct page *page, const json_t *sweep)
 {
     struct layout layout = lay_out(sweep);
     bool cycles = field_is(sweep, "figure", "cycles");
+    const char *baseline =
+        sweep_settings_text(field_object(sweep, "baseline"), field_objects(sweep, "axes"));
     const struct measure measures[] = {
         {"Run time", cycles ? "Simulated cycles; lower is better" : "Median; lower is better",
          cycles ? UNIT_NUMBER : UNIT_SECONDS, time_of},
+        {"Ratio", phrase("Time relative to %s", baseline), UNIT_RATIO, ratio_of},
         {"Slowdown", "Time under load, over time without", UNIT_NUMBER, slowdown_of},
         {"Throughput", "Jobs per second; higher is better", UNIT_NUMBER, throughput_of},
         {"Abort rate", "Share of transactions that aborted", UNIT_SHARE, abort_rate_of},
     };
+    /* Bars, and a single line, show ratios well enough. */
     for (size_t i = 0; i < COUNT_OF(measures); i++)
-        plot_measure(page, &layout, measures[i]);
+        if (measures[i].of != ratio_of || (layout.numeric && layout.series))
+            plot_measure(page, &layout, measures[i]);
     plot_causes(page, &layout);
     if (json_object_size(layout.panels) > PANEL_LIMIT)
         page_note(page,

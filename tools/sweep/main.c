@@ -99,7 +99,9 @@ static const char *assemble_plan(struct request *request)
     if (!error && !plan->command)
         error = "give a command after --, or --ready NAME";
     if (!error && request->simulated)
-        error = joined(plan_vary(plan, "htm=sim"), "", plan_vary(plan, "sim-seed={repeat}"));
+        error = plan_vary(plan, "htm=sim");
+    if (!error && request->simulated)
+        error = plan_vary(plan, "sim-seed={repeat}");
     for (size_t i = 0; i < request->axis_count && !error; i++)
         error = plan_vary(plan, request->axes[i]);
     for (size_t i = 0; i < request->baseline_count && !error; i++)

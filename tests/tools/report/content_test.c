@@ -153,6 +153,7 @@ Test(sweep, finds_the_largest_gain_and_plots_against_threads)
     const char *page = sweep_page("lock=4,1", "{lock}{threads}");
     expect_contains(page, "lock=1 threads=1 takes 0.27 times as long as with lock=4");
     expect_contains(plot_in(page, "Run time by threads"), ">lock=4<");
+    expect_contains(plot_in(page, "Ratio by threads"), "Time relative to lock=4");
     cr_expect_eq(count_occurrences(page, "<section"), 1);
 }
 

@@ -104,7 +104,13 @@ void page_tile(struct page *page, const char *label, const char *value)
 void page_finding(struct page *page, enum tone tone, const char *fact, const char *advice)
 {
     static const char *const classes[] = {"good", "neutral", "warning", "bad"};
-    markup(enter(page, "findings"), "<p class=\"$\"><b>$</b> $</p>\n", classes[tone], fact, advice);
+    FILE *body = enter(page, "findings");
+    markup(body, "<p class=\"$\"><b>$</b>", classes[tone], fact);
+    for (char *rest = phrase("%s", advice); rest;) {
+        const char *word = strsep(&rest, " ");
+        markup(body, strncmp(word, "--", 2) == 0 ? " <span class=\"flag\">$</span>" : " $", word);
+    }
+    fputs("</p>\n", body);
 }
 
 /* "03-abort-rate-by-threads" */

@@ -6,7 +6,8 @@ list(TRANSFORM wrappers PREPEND libc/)
 add_library(tsxsim STATIC
   atomics.c cache.c config.c heap.c hle.c hooks.c host.c hotspots.c
   instructions.c ledger.c locals.c locate.c main.c print.c run.c
-  schedule.c thread.c transaction.c watch.c ${wrappers})
+  schedule.c thread.c transaction.c watch.c ${wrappers}
+  libc/libraries.c)
 tsx_strict(tsxsim)
 set_target_properties(tsxsim PROPERTIES TSX_SIM_FLAVOUR tsxsim EXPORT_NAME sim-machine)
 target_include_directories(tsxsim PUBLIC
@@ -57,7 +58,7 @@ target_compile_options(tsxsim PRIVATE ${plain_code} -O2 -fno-builtin -fno-stack-
 target_compile_definitions(tsxsim INTERFACE TSX_SIMULATED)
 target_compile_options(tsxsim INTERFACE ${plain_code}
   -fsanitize=thread --param=tsan-instrument-func-entry-exit=0 -fno-builtin -mno-tls-direct-seg-refs
-  "SHELL:-include tsxlock/sim_instructions.h"
+  -U__SANITIZE_THREAD__ "SHELL:-include tsxlock/sim_instructions.h"
   $<$<COMPILE_LANG_AND_ID:C,GNU>:-Wno-tsan>)
 
 # tsxlock::sim-core: the locks on the machine, for a program that calls tsx_sim_run().

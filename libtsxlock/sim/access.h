@@ -18,8 +18,7 @@ INLINE struct way *tsim_hit(const struct thread *self, uintptr_t tag, bool write
     struct way *way = self->core->hints[tag % HINTS];
     if (way->tag != tag)
         return NULL;
-    uint64_t holders = way->line->holders;
-    return (write ? holders : holders & self->core->bit) == self->core->bit ? way : NULL;
+    return !write || way->line->holders == self->core->bit ? way : NULL;
 }
 
 INLINE void tsim_use(struct thread *self, struct way *way, const void *address, size_t size,
@@ -39,7 +38,14 @@ INLINE void tsim_use(struct thread *self, struct way *way, const void *address, 
             !tsim_is_private(self, address))
             tsim_note_stack_store(address, size);
     }
-    if (self->transaction.depth > 0)
+    if (self->transaction.depth == 0)
+        return;
+    struct logged *logged = &self->core->logged[2 * (way - self->core->ways) + self->cpu % 2];
+    if (logged->serial != self->transaction.serial || logged->tag != way->tag)
+        *logged = (struct logged){self->transaction.serial, .tag = way->tag};
+    bytes &= ~logged->bytes[access.write];
+    logged->bytes[access.write] |= bytes;
+    if (bytes != 0)
         tsim_track(self, way, bytes, access);
 }
 

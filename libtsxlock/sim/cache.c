@@ -31,7 +31,9 @@ void tsim_cache_reset(void)
 {
     for (size_t i = 0; i < TSX_SIM_MAX_CPUS; i++) {
         free(cache.cores[i].ways);
+        free(cache.cores[i].logged);
         cache.cores[i].ways = NULL;
+        cache.cores[i].logged = NULL;
     }
     free(cache.table);
     cache.table = NULL;
@@ -46,8 +48,10 @@ struct core *tsim_core_of(unsigned cpu)
     unsigned index = tsim.config.smt ? cpu / 2 : cpu;
     struct core *core = &cache.cores[index];
     if (core->ways == NULL) {
+        core->transactions = 0;
         core->bit = UINT64_C(1) << index;
         core->ways = tsim_allocate(tsim.config.l1_bytes / LINE * sizeof *core->ways);
+        core->logged = tsim_allocate(tsim.config.l1_bytes / LINE * sizeof *core->logged * 2);
         for (size_t i = 0; i < HINTS; i++)
             core->hints[i] = &no_way;
     }
@@ -130,16 +134,26 @@ static struct way *set_of(const struct core *core, struct line *line)
     return core->ways + (size_t)line->set * tsim.config.l1_ways;
 }
 
-static struct way *find_way(struct core *core, struct line *line, uintptr_t tag)
+static struct way *find_way(const struct core *core, struct line *line)
 {
-    struct way *way = core->hints[tag % HINTS];
-    if (way->tag == tag)
-        return way;
-    way = set_of(core, line);
+    if (!(line->holders & core->bit))
+        return NULL;
+    struct way *way = set_of(core, line);
     for (struct way *end = way + tsim.config.l1_ways; way < end; way++)
         if (way->line == line)
             return way;
     return NULL;
+}
+
+/* Takes the line away from every core but those given. */
+static void invalidate(struct line *line, uint64_t keepers)
+{
+    for (uint64_t cores = line->holders & ~keepers; cores != 0; cores &= cores - 1) {
+        struct way *way = find_way(&cache.cores[__builtin_ctzll(cores)], line);
+        if (way != NULL)
+            *way = no_way;
+    }
+    line->holders = keepers;
 }
 
 static void abort_all(uint64_t cpus, tsx_sim_cause_t cause, uint32_t status)
@@ -157,13 +171,13 @@ static void abort_all(uint64_t cpus, tsx_sim_cause_t cause, uint32_t status)
 static struct way *evict(const struct core *core, struct way *set)
 {
     struct way *oldest = set;
-    for (struct way *way = set; way < set + tsim.config.l1_ways; way++) {
-        if (way->line == NULL || !(way->line->holders & core->bit))
-            return way;
-        if (way->used < oldest->used)
-            oldest = way;
+    uint64_t used = set->used;
+    for (struct way *way = set + 1, *end = set + tsim.config.l1_ways; way < end; way++) {
+        oldest = way->used < used ? way : oldest;
+        used = tsim_min(used, way->used);
     }
-    abort_all(oldest->line->writers, TSX_SIM_CAPACITY, STATUS_CAPACITY);
+    if (used != 0 && core->transactions > 0)
+        abort_all(oldest->line->writers, TSX_SIM_CAPACITY, STATUS_CAPACITY);
     return oldest;
 }
 
@@ -174,18 +188,22 @@ static void fault_in(struct thread *self, struct page *page)
     self->clock += tsim.config.costs.page_fault;
     page->present = true;
     for (size_t i = 0; i < PAGE_LINES; i++)
-        page->lines[i].holders = self->core->bit; /* the system has just cleared it */
+        invalidate(&page->lines[i], self->core->bit); /* the system has just cleared it */
 }
 
-/* The cycles that the caller would wait for the line; 0 if its L1 has it as it needs it. */
-static uint64_t miss_cycles(struct thread *self, uintptr_t tag, bool write)
+/* The line of an access, with its page brought in. */
+static struct line *translate(struct thread *self, uintptr_t tag)
 {
-    const tsx_sim_costs_t *costs = &tsim.config.costs;
     struct page *page = page_of(tag);
     if (!page->present)
         fault_in(self, page);
+    return &page->lines[tag % PAGE_LINES];
+}
 
-    struct line *line = &page->lines[tag % PAGE_LINES];
+/* The cycles that the caller would wait for the line; 0 if its L1 has it as it needs it. */
+static uint64_t miss_cycles(const struct thread *self, struct line *line, bool write)
+{
+    const tsx_sim_costs_t *costs = &tsim.config.costs;
     bool here = line->holders & self->core->bit;
     bool elsewhere = line->holders & ~self->core->bit;
     if (elsewhere && (write || line->dirty)) {
@@ -195,44 +213,25 @@ static uint64_t miss_cycles(struct thread *self, uintptr_t tag, bool write)
         return line->ready - self->clock;
     }
     if (here)
-        return find_way(self->core, line, tag) != NULL ? 0 : costs->l2;
+        return find_way(self->core, line) != NULL ? 0 : costs->l2;
     return (elsewhere ? costs->l3 : costs->memory) + tsim_random(JITTER);
 }
 
-/* Takes the time of an access, during which others may run. A hit must end here exactly as it
- * does in tsim_try_hit(): whether a hint finds it depends on address randomization. */
-static void approach(struct thread *self, const void *address, bool write)
+static void touch(struct thread *self, struct line *line, const void *address, size_t size,
+                  tsx_sim_access_t access)
 {
+    struct core *core = self->core;
     uintptr_t tag = (uintptr_t)address / LINE;
-    uint64_t cycles = tsim_hit(self, tag, write) != NULL ? 0 : miss_cycles(self, tag, write);
-    bool ahead = self->clock >= self->limit;
-    self->clock += tsim_max(cycles, tsim.config.costs.hit);
-    if (ahead || cycles > tsim.config.costs.l2)
-        tsim_sync(self);
-}
-
-static struct way *fetch(struct core *core, uintptr_t tag)
-{
     struct way *way = core->hints[tag % HINTS];
-    if (way->tag == tag)
-        return way;
-    struct line *line = line_of(tag);
-    way = find_way(core, line, tag);
-    if (way == NULL) {
+    if (way->tag != tag && (way = find_way(core, line)) == NULL) {
         way = evict(core, set_of(core, line));
         *way = (struct way){.tag = tag, .line = line};
     }
-    return core->hints[tag % HINTS] = way;
-}
-
-static void touch(struct thread *self, const void *address, size_t size, tsx_sim_access_t access)
-{
-    struct way *way = fetch(self->core, (uintptr_t)address / LINE);
-    struct line *line = way->line;
+    core->hints[tag % HINTS] = way;
     if (access.write) {
-        line->holders = self->core->bit;
-    } else if (!(line->holders & self->core->bit)) {
-        line->holders |= self->core->bit;
+        invalidate(line, core->bit);
+    } else if (!(line->holders & core->bit)) {
+        line->holders |= core->bit;
         line->dirty = false;
     }
     tsim_use(self, way, address, size, access);
@@ -273,34 +272,44 @@ void tsim_touch_range(struct thread *self, const void *address, size_t size,
 {
     if (!access.write && read_from_host(self, address, size, access.site))
         return;
-    uint64_t overlap = size > 2 * LINE ? OVERLAP : 1;
+    bool overlaps = size > (size_t)2 * LINE;
     for (const char *next = address; size > 0;) {
         uintptr_t tag = (uintptr_t)next / LINE;
         size_t part = within_line(next, size);
-        uint64_t cycles =
-            tsim_hit(self, tag, access.write) != NULL ? 0 : miss_cycles(self, tag, access.write);
-        self->clock += tsim_max(cycles / overlap, tsim.config.costs.hit);
-        touch(self, next, part, access);
+        const struct way *hit = tsim_hit(self, tag, access.write);
+        struct line *line = hit != NULL ? hit->line : translate(self, tag);
+        uint64_t cycles = hit != NULL ? 0 : miss_cycles(self, line, access.write);
+        self->clock += tsim_max(overlaps ? cycles / OVERLAP : cycles, tsim.config.costs.hit);
+        touch(self, line, next, part, access);
         next += part;
         size -= part;
     }
 }
 
+/* A hit must end here exactly as it does in tsim_try_hit(): whether a hint finds it depends on
+ * address randomization. */
 void tsim_reach(struct thread *self, const void *address, size_t size, tsx_sim_access_t access)
 {
-    size_t first = within_line(address, size);
+    uintptr_t tag = (uintptr_t)address / LINE;
+    const struct way *hit = tsim_hit(self, tag, access.write);
+    struct line *line = hit != NULL ? hit->line : translate(self, tag);
+    bool ahead = self->clock >= self->limit;
     self->site = access.site;
     self->address = address;
     self->after_write = false;
-    if (!access.write && own_offset((uintptr_t)address) == NEVER &&
-        line_of((uintptr_t)address / LINE)->holders == 0) {
-        if (self->clock >= self->limit)
+    if (line->holders == 0 && !access.write && own_offset((uintptr_t)address) == NEVER) {
+        if (ahead)
             tsim_sync(self);
         tsim_touch_range(self, address, size, access);
         return;
     }
-    approach(self, address, access.write);
-    touch(self, address, first, access);
+
+    uint64_t cycles = hit != NULL ? 0 : miss_cycles(self, line, access.write);
+    self->clock += tsim_max(cycles, tsim.config.costs.hit);
+    if (ahead || cycles > tsim.config.costs.l2)
+        tsim_sync(self);
+    size_t first = within_line(address, size);
+    touch(self, line, address, first, access);
     if (first < size)
         tsim_touch_range(self, (const char *)address + first, size - first, access);
 }
@@ -315,7 +324,7 @@ void tsim_access(struct thread *self, const void *address, size_t size, tsx_sim_
 static void flush(struct line *line)
 {
     abort_all(line->readers | line->writers, TSX_SIM_CONFLICT, STATUS_CONFLICT | STATUS_RETRY);
-    line->holders = 0;
+    invalidate(line, 0);
     line->dirty = false;
 }
 

@@ -64,22 +64,23 @@ struct line {
 /* The bytes of a line that a transaction has logged as read, and as written. */
 struct logged {
     uint64_t serial;
+    uintptr_t tag;
     uint64_t bytes[2];
 };
 
-/* A way whose core is no longer among the line's holders counts as empty. */
 struct way {
     uintptr_t tag;
     struct line *line;
-    uint64_t used;
-    struct logged logged[2]; /* for each sibling */
+    uint64_t used; /* when; 0 if it is empty */
 };
 
 #define HINTS 1024
 
 struct core {
     uint64_t bit;
+    unsigned transactions; /* open on its CPUs */
     struct way *ways;
+    struct logged *logged;    /* for each way, one for each sibling */
     struct way *hints[HINTS]; /* by tag: where it was last found */
 };
 
@@ -364,7 +365,8 @@ static inline tsx_sim_access_t tsim_write(const void *site)
 void tsim_save_stack(struct thread *self, unsigned char *pointer);
 bool tsim_begin(struct thread *self, bool hle); /* false: it has aborted */
 void tsim_commit(struct thread *self);
-void tsim_track(struct thread *self, struct way *way, uint64_t bytes, tsx_sim_access_t access);
+void tsim_track(struct thread *self, const struct way *way, uint64_t bytes,
+                tsx_sim_access_t access);
 void tsim_win(uint64_t losers, const struct way *way, uint64_t bytes, tsx_sim_access_t access);
 void tsim_note_stack_store(const void *address, size_t size);
 void tsim_abort_injected(struct thread *self);

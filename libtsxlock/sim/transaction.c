@@ -64,6 +64,7 @@ bool tsim_begin(struct thread *self, bool hle)
         tsim_sync(self);
         return false;
     }
+    self->core->transactions++;
     transaction->depth = 1;
     transaction->hle = hle;
     transaction->serial = ++tsim.stamp;
@@ -87,6 +88,7 @@ static void forget(struct thread *thread)
         line->readers &= ~thread->cpu_bit;
         line->writers &= ~thread->cpu_bit;
     }
+    thread->core->transactions--;
     transaction->depth = 0;
     transaction->footprints.count = 0;
     transaction->undos.count = 0;
@@ -130,18 +132,10 @@ static uint32_t read_limit(const struct thread *self)
     return shared ? config->smt_read_lines : config->read_lines;
 }
 
-void tsim_track(struct thread *self, struct way *way, uint64_t bytes, tsx_sim_access_t access)
+void tsim_track(struct thread *self, const struct way *way, uint64_t bytes, tsx_sim_access_t access)
 {
     struct transaction *transaction = &self->transaction;
     struct line *line = way->line;
-    struct logged *logged = &way->logged[self->cpu % 2];
-    if (logged->serial != transaction->serial)
-        *logged = (struct logged){.serial = transaction->serial};
-    bytes &= ~logged->bytes[access.write];
-    if (bytes == 0)
-        return;
-    logged->bytes[access.write] |= bytes;
-
     RESERVE(transaction->footprints, transaction->footprints.count + 1);
     transaction->footprints.items[transaction->footprints.count++] =
         (struct footprint){line, bytes, access};

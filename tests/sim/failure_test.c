@@ -1,4 +1,5 @@
 /* Every way in which a run can go wrong ends in a report, and the next run is none the worse. */
+#include <dlfcn.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -203,8 +204,32 @@ static void cancel(void)
     pthread_cancel(start(spin, -1));
 }
 
+/* A shared library finds a function as dlsym() does. */
+#define AS_LIBRARY(function) ((__typeof__(function) *)dlsym(RTLD_DEFAULT, #function))
+
+static void wait_as_a_library(void)
+{
+    AS_LIBRARY(pthread_cond_wait)(&(pthread_cond_t)PTHREAD_COND_INITIALIZER, &left);
+}
+
+static void lock_as_a_library(void)
+{
+    AS_LIBRARY(pthread_mutex_lock)(&left);
+    int before = flag;
+    tsx_sim_compute(100000);
+    flag = before + 1;
+    AS_LIBRARY(pthread_mutex_unlock)(&left);
+}
+
+MachineTest(failure, a_librarys_mutex_does_not_stop_the_machine)
+{
+    in_parallel(4, lock_as_a_library);
+    CHECK_EQ(flag, 4);
+}
+
 Test(failure, unsupported_calls_are_named)
 {
+    EXPECT_REPORT(TSX_SIM_UNSUPPORTED, wait_as_a_library, "pthread_cond_wait() in a library");
     EXPECT_REPORT(TSX_SIM_UNSUPPORTED, await_a_signal, "unsupported call", "pause()");
     EXPECT_REPORT(TSX_SIM_UNSUPPORTED, cancel, "pthread_cancel()");
 }

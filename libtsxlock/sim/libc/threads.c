@@ -1,5 +1,4 @@
 /* Creating, joining and placing threads. */
-#include <dlfcn.h>
 #include <sched.h>
 #include <sys/sysinfo.h>
 #include <unistd.h>
@@ -68,22 +67,6 @@ WRAP(pthread_create, int, pthread_t *handle, const pthread_attr_t *attributes,
     tsim_ready(thread, self->clock + tsim_random(tsim.config.costs.wake + 1));
     tsim_sync(self);
     return 0;
-}
-
-/* Shared libraries reach this one: a thread of theirs would run beside the machine, not on it. */
-int tsim_library_create(pthread_t *handle, const pthread_attr_t *attributes,
-                        void *(*function)(void *), void *argument) __asm__("pthread_create");
-
-int tsim_library_create(pthread_t *handle, const pthread_attr_t *attributes,
-                        void *(*function)(void *), void *argument)
-{
-    char place[256];
-    if (tsim_self != NULL)
-        tsim_stop(TSX_SIM_UNSUPPORTED,
-                  "pthread_create() in a library that was not compiled for the machine, at %s",
-                  tsx_sim_locate(CALLER, place, sizeof place));
-    __typeof__(pthread_create) *create = dlsym(RTLD_NEXT, "pthread_create");
-    return create(handle, attributes, function, argument);
 }
 
 WRAP(pthread_join, int, pthread_t handle, void **result)

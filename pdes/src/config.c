@@ -69,7 +69,7 @@ static void choose_workers(pdes_config_t *config)
                                : FASTEST_SCHEDULE;
     if (config->threads == 0) {
         uint32_t cpus = cpus_usable(config->cluster == NULL ? 1 : config->cluster->neighbours);
-        config->threads = cpus < MOST_THREADS ? cpus : MOST_THREADS;
+        config->threads = cpus == 0 ? 1 : cpus < MOST_THREADS ? cpus : MOST_THREADS;
     }
     bool tasks = schedule_of(config->schedule) == &schedule_tasks;
     if (config->queues == 0)

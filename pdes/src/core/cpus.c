@@ -106,7 +106,7 @@ uint32_t cpus_usable(uint32_t processes)
         count = fewer(count, cpus_quota("/proc/self/cgroup", "/sys/fs/cgroup"));
     if (processes > 1)
         count = fewer(count, (uint32_t)sysconf(_SC_NPROCESSORS_ONLN) / processes);
-    return count == 0 ? 1 : count;
+    return count;
 }
 
 void cpus_pin(const cpu_set_t *allowed, uint32_t index)

@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 /* Those of the calling thread's affinity mask, or fewer if its control group has a quota, or if
- * the machine is shared by `processes` of this job. At least 1. */
+ * the machine is shared by `processes` of this job. 0 if they are more than its CPUs. */
 uint32_t cpus_usable(uint32_t processes);
 
 /* The least CPU quota, rounded up, of the groups that the file `membership` lists (in the form of

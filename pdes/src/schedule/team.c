@@ -17,13 +17,14 @@ bool team_init(struct team *team, struct kernel *kernel, const struct schedule *
 {
     const pdes_config_t *config = &kernel->config;
     const pdes_cluster_t *cluster = config->cluster;
+    uint32_t cpus = cpus_usable(cluster == NULL ? 1 : cluster->neighbours);
     *team = (struct team){
         .kernel = kernel,
         .schedule = schedule,
         .routes = config->queues + pdes_cluster_size(cluster),
-        .cpus = config->threads == 1 && cluster == NULL
-                    ? 1
-                    : cpus_usable(cluster == NULL ? 1 : cluster->neighbours),
+        .cpus = cpus == 0 ? 1 : cpus,
+        /* Spinning only keeps a CPU from the awaited worker if they share one. */
+        .spins = config->threads <= cpus ? SPINS : 0,
     };
     if (config->pin && !cpus_allowed(&team->allowed))
         CPU_ZERO(&team->allowed);
@@ -83,10 +84,9 @@ tsx_class_t *team_lock_class(struct team *team, const char *name)
     return team->lock_classes[team->lock_class_count++];
 }
 
-/* Spinning only keeps a CPU from the awaited worker if they share one. */
-static void wait_a_turn(struct worker *worker, bool may_spin)
+static void wait_a_turn(struct worker *worker)
 {
-    uint32_t spins = may_spin ? SPINS : 0;
+    uint32_t spins = worker->team->spins;
     if (worker->idle_turns < spins)
         machine_relax();
     else if (worker->idle_turns < spins + YIELDS)
@@ -105,7 +105,6 @@ static void *work(void *argument)
     if (CPU_COUNT(&team->allowed) > 0)
         cpus_pin(&team->allowed, first_cpu + worker->index);
 
-    bool may_spin = config->threads <= team->cpus && config->cluster == NULL;
     while (!kernel_stopping(team->kernel)) {
         bool busy = team->schedule->step(worker);
         if (team->net != NULL && !kernel_stopping(team->kernel))
@@ -113,7 +112,7 @@ static void *work(void *argument)
         if (busy)
             worker->idle_turns = 0;
         else
-            wait_a_turn(worker, may_spin);
+            wait_a_turn(worker);
     }
     if (team->schedule->stop != NULL)
         team->schedule->stop(worker);

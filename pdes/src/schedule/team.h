@@ -27,6 +27,7 @@ struct team {
     struct inbox *inboxes; /* by route */
     uint32_t routes;
     uint32_t cpus;
+    uint32_t spins;    /* turns of a wait before a worker gives up its CPU */
     cpu_set_t allowed; /* empty unless the workers are pinned */
     struct net *net;   /* NULL without other ranks */
 

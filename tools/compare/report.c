@@ -21,9 +21,13 @@ static void print_standing(const struct contender *contender, const struct stand
         puts("failed");
         return;
     }
-    printf("%12s %8.3f %8.3f %8.3f %11.2f %12s", format_count(standing->events).text,
-           standing->seconds.median, standing->seconds.low, standing->seconds.high,
-           standing->speed / 1e6, format_size((uint64_t)standing->peak_memory).text);
+    printf("%12s %8.3f ", format_count(standing->events).text, standing->seconds.median);
+    if (isnan(standing->seconds.low)) /* one run has no range */
+        printf("%8s %8s", "-", "-");
+    else
+        printf("%8.3f %8.3f", standing->seconds.low, standing->seconds.high);
+    printf(" %11.2f %12s", standing->speed / 1e6,
+           format_size((uint64_t)standing->peak_memory).text);
     if (standing->timeouts > 0)
         printf("  (%zu more timed out)", standing->timeouts);
     putchar('\n');

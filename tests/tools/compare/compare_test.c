@@ -83,6 +83,7 @@ Test(compare, prints_a_missed_target_and_succeeds)
         compare((struct fakes){0}, "--workload medium --workload million --row memory --repeat 1"));
     cr_expect_eq(count_occurrences(text, "<= 0.25  MISSED"), 2, "%s", text);
     expect_contains(text, "<= 1     met");
+    cr_expect_eq(count_occurrences(text, "nan"), 0, "%s", text);
 }
 
 Test(compare, expects_a_twentieth_of_the_events_from_warped2)

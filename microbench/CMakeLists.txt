@@ -20,7 +20,7 @@ add_library(tsx-bench-kernels STATIC harness/kernels.c)
 target_include_directories(tsx-bench-kernels PUBLIC . ../libtsxlock/src)
 target_link_libraries(tsx-bench-kernels PUBLIC tsxlock-static)
 target_compile_options(tsx-bench-kernels PRIVATE -O2 -fomit-frame-pointer -fno-stack-protector
-  $<$<BOOL:${TSX_SANITIZED}>:-fno-sanitize=all>)
+  -fno-unroll-loops $<$<BOOL:${TSX_SANITIZED}>:-fno-sanitize=all>)
 
 add_library(tsx-benchmarks STATIC
   benchmarks/associativity.c

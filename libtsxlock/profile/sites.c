@@ -106,9 +106,20 @@ uint64_t tsx_sites_dropped(void)
     return dropped;
 }
 
-/* The entries are not freed: a thread that the fork left behind may have been linking one. */
+/* A held shard's entries are not freed: a thread that the fork left behind was changing them. */
 void tsx_sites_forget(void)
 {
-    memset(shards, 0, sizeof shards);
+    for (struct shard *shard = shards; shard < shards + SHARDS; shard++) {
+        bool is_whole = pthread_mutex_trylock(&shard->mutex) == 0;
+        if (is_whole) {
+            pthread_mutex_unlock(&shard->mutex);
+            for (struct entry *entry = shard->newest, *older; entry != NULL; entry = older) {
+                older = entry->older;
+                free(entry);
+            }
+        }
+        if (!is_whole || shard->newest != NULL)
+            memset(shard, 0, sizeof *shard);
+    }
     dropped = 0;
 }

@@ -6,9 +6,9 @@
 enum {
     /* A waiter looks this many times before it sleeps. Each look takes the cache line from the
      * holder, so the gaps double; but not for ever, as the lock may stand idle for a whole gap. */
-    SPINS = 36,
+    SPINS = 14,
     FIRST_GAP = 32, /* cycles */
-    GAP_DOUBLINGS = 5,
+    GAP_DOUBLINGS = 7,
     STARVING_NS = 1000000,
 };
 

@@ -179,6 +179,32 @@ Test(elision, readers_recover_too)
     }
 }
 
+static void use_once(struct actor *actor)
+{
+    use_lock(actor->trial, 0, 1);
+}
+
+static void release_sleepers(struct trial *trial)
+{
+    struct actor sleepers[THREADS];
+    tsx_lock(&trial->locks[0].lock);
+    for (uint32_t i = 0; i < THREADS; i++)
+        actor_start(&sleepers[i], trial, i, use_once);
+    doze(200);
+    struct timespec soon = from_now(50);
+    tsx_unlock(&trial->locks[0].lock);
+    for (uint32_t i = 0; i < THREADS; i++)
+        actor_join(&sleepers[i]);
+    CHECK(trial, !has_passed(soon));
+}
+
+/* A nap ends by itself, so a lost wake shows only as a delay. */
+Test(elision, every_sleeper_is_woken_in_turn)
+{
+    for (tsx_backend_t backend = TSX_BACKEND_CAS; backend <= TSX_BACKEND_RTM; backend++)
+        cr_expect_eq(run(release_sleepers, backend).contended, THREADS);
+}
+
 static void touch_fresh_pages(struct trial *trial)
 {
     enum {

@@ -105,7 +105,8 @@ static void retry_for_ever(void)
 
 static void try_for_ever(void)
 {
-    while (pthread_mutex_trylock(&left) != -1)
+    pthread_mutex_lock(&left);
+    while (pthread_mutex_trylock(&left) != 0)
         continue;
 }
 

@@ -293,7 +293,7 @@ static volatile sig_atomic_t handled;
 
 static void handle(int number)
 {
-    handled = tsx_sim_running() ? -1 : number;
+    handled = tsx_sim_running() ? -1 : number; /* NOLINT(bugprone-signal-handler) */
 }
 
 static void note_running(void *running)
@@ -303,7 +303,7 @@ static void note_running(void *running)
 
 MachineTest(libc, signal_handlers_and_native_calls_run_off_the_machine)
 {
-    signal(SIGUSR1, handle); /* NOLINT(bugprone-signal-handler) */
+    signal(SIGUSR1, handle);
     raise(SIGUSR1);
     CHECK(handled == SIGUSR1 && signal(SIGUSR1, SIG_DFL) == handle);
     bool running = true;

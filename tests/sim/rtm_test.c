@@ -58,7 +58,7 @@ MachineTest(rtm, an_abort_undoes_every_kind_of_store)
     free(block);
 }
 
-static __attribute__((noipa)) unsigned begin_deep(int depth)
+static __attribute__((noipa)) unsigned begin_deep(int depth) /* NOLINT(misc-no-recursion) */
 {
     volatile int witness = depth;
     unsigned status = depth == 0 ? tsx_sim_xbegin() : begin_deep(depth - 1);

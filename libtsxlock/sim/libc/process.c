@@ -1,6 +1,4 @@
 /* The start, exit and signals. */
-#include <unistd.h>
-
 #include "wrap.h"
 
 WRAP(exit, void, int status)

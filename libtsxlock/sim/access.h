@@ -49,11 +49,22 @@ INLINE void tsim_use(struct thread *self, struct way *way, const void *address, 
         tsim_track(self, way, bytes, access);
 }
 
+/* Unoptimized code stores its temporaries even while it spins, so a store to a thread's own
+ * variables is progress only if it changes them. That shows by the time of the next. */
+INLINE void tsim_note_private_store(struct thread *self, const void *address)
+{
+    self->activity.stores += *self->last_stored != self->before_last_store;
+    self->last_stored = (const any_word *)((uintptr_t)address & ~(sizeof(any_word) - 1));
+    self->before_last_store = *self->last_stored;
+}
+
 INLINE void tsim_note_change(struct thread *self, const void *address)
 {
-    self->activity.stores++;
-    if (tsim_is_private(self, address))
+    if (tsim_is_private(self, address)) {
+        tsim_note_private_store(self, address);
         return;
+    }
+    self->activity.stores++;
     if (self->transaction.depth > 0)
         self->transaction.wrote_shared = true;
     else

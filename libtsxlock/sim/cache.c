@@ -295,7 +295,7 @@ void tsim_reach(struct thread *self, const void *address, size_t size, tsx_sim_a
     struct line *line = hit != NULL ? hit->line : translate(self, tag);
     bool ahead = self->clock >= self->limit;
     self->site = access.site;
-    self->address = address;
+    self->address = tsim_is_private(self, address) ? self->address : address;
     self->after_write = false;
     if (line->holders == 0 && !access.write && own_offset((uintptr_t)address) == NEVER) {
         if (ahead)

@@ -14,10 +14,12 @@ static void access_slowly(struct thread *self, const void *address, size_t size,
     /* Every fiber has errno at one address, but a value of its own. */
     if (size == 0 || address == tsim.error_number)
         return;
-    if (self->after_write && !access.write)
+    if (self->after_write && !access.write) {
+        self->address = tsim_is_private(self, address) ? self->address : address;
         tsim_touch_range(self, address, size, access);
-    else
+    } else {
         tsim_access(self, address, size, access);
+    }
     self->after_write = access.write;
 }
 

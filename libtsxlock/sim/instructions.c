@@ -29,6 +29,7 @@ unsigned tsx_sim_xbegin(void)
     if (self == NULL)
         return 0;
     struct transaction *transaction = &self->transaction;
+    self->site = CALLER;
     if (transaction->depth == 0)
         return tsim_begin(self, false) ? TSX_SIM_STARTED : transaction->status;
     if (transaction->hle)

@@ -157,6 +157,8 @@ struct activity {
     uint64_t waits; /* pauses, yields, sleeps and aborts */
 };
 
+typedef uint64_t __attribute__((may_alias)) any_word;
+
 struct thread {
     uint64_t clock;
     uint64_t limit; /* up to here it may hit in the cache with no tsim_sync() */
@@ -167,8 +169,10 @@ struct thread {
     bool after_write; /* its last hook announced a plain store */
     int prefix;
     unsigned char *region;
-    const void *site; /* of the access or PAUSE in which it last let others run */
-    const void *address;
+    const void *site;            /* of the access or PAUSE in which it last let others run */
+    const void *address;         /* shared, and lately touched */
+    const any_word *last_stored; /* of its own variables */
+    uint64_t before_last_store;
 
     enum thread_state state;
     unsigned id;

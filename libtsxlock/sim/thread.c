@@ -35,6 +35,7 @@ struct thread *tsim_spawn(void *(*function)(void *), void *argument, uint64_t af
 
     if (id == tsim.thread_count)
         tsim.thread_count++;
+    thread->last_stored = &thread->before_last_store;
     thread->function = function;
     thread->value = argument;
     thread->affinity = affinity;

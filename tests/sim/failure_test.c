@@ -81,7 +81,8 @@ static atomic_int flag;
 
 static void spin(void)
 {
-    while (flag == 0)
+    static _Thread_local volatile int seen; /* as unoptimized code keeps a temporary */
+    while ((seen = flag) == 0)
         continue;
 }
 

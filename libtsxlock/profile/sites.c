@@ -59,8 +59,8 @@ static struct entry *add_entry(struct shard *shard, struct entry **bucket,
     return entry;
 }
 
-/* Not tsx_stats_add(): a simulated machine may switch threads within that, and the next thread
- * would wait for the shard's mutex on the one host thread that runs them both. */
+/* Not tsx_stats_add(): a simulated machine would charge for that, and switch threads within it
+ * while the shard is held. */
 static void add_acquisition(struct tsx_site *site, const tsx_acquisition_t *acquisition)
 {
     for (size_t at = offsetof(tsx_stats_t, acquisitions); at < sizeof(tsx_stats_t);

@@ -6,6 +6,7 @@ target_compile_definitions(test-microbench PRIVATE $<$<BOOL:${TSX_SANITIZED}>:TS
 
 tsx_add_test(microbench-hardware SOURCES hardware_test.c
   LIBRARIES tsxlock-static test-helpers PROGRAMS tsx-bench LABELS hardware)
+set_tests_properties(microbench-hardware PROPERTIES SKIP_REGULAR_EXPRESSION "Tested: 0 ")
 
 # For the owner of a machine with TSX. The tests come last, so that a failure loses no result.
 set(folder "${PROJECT_BINARY_DIR}/characterization")

@@ -28,8 +28,11 @@ static inline __attribute__((always_inline)) void pass_through(void)
     tsx_unlock(&plain_lock);
 }
 
+static bool arrived; /* atomic */
+
 static void *wait_for_main(void *unused)
 {
+    __atomic_store_n(&arrived, true, __ATOMIC_RELAXED);
     tsx_lock(&plain_lock); /* WAITER */
     tsx_unlock(&plain_lock);
     return unused;
@@ -40,6 +43,8 @@ static void keep_a_thread_waiting(void)
     pthread_t thread;
     tsx_lock(&plain_lock);
     pthread_create(&thread, NULL, wait_for_main, NULL);
+    while (!__atomic_load_n(&arrived, __ATOMIC_RELAXED))
+        usleep(1000);
     usleep(300000);
     tsx_unlock(&plain_lock);
     pthread_join(thread, NULL);

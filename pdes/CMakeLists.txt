@@ -16,7 +16,8 @@ list(TRANSFORM sources PREPEND src/)
 add_library(pdes-kernel OBJECT ${sources})
 target_include_directories(pdes-kernel PRIVATE include src "${PROJECT_SOURCE_DIR}/libtsxlock/include")
 target_link_libraries(pdes-kernel PUBLIC Threads::Threads m ${CMAKE_DL_LIBS})
-target_compile_options(pdes-kernel PRIVATE -fno-semantic-interposition)
+# The vectorizer would join loads of fields that were just stored one by one, and so stall them.
+target_compile_options(pdes-kernel PRIVATE -fno-semantic-interposition -fno-tree-slp-vectorize)
 set_target_properties(pdes-kernel PROPERTIES POSITION_INDEPENDENT_CODE ON)
 tsx_strict(pdes-kernel)
 

@@ -39,6 +39,7 @@ static void agree_on_settings(struct kernel *kernel)
         config->sync,           hash_real(0, config->window),
         config->placement,      config->stall_limit,
         config->schedule,       kernel->model.finish == NULL,
+        config->output == NULL,
     };
     const uint64_t own[] = {hash_words(0, essentials, sizeof essentials), config->queues};
     const uint64_t(*all)[2] = config->cluster->share(config->cluster, own, sizeof own);

@@ -53,6 +53,19 @@ static inline pdes_id_t event_sender(const struct event *event)
     return (pdes_id_t)event->cause;
 }
 
+/* The header, with no payload, of the event that `running` sends as its LP's send number `count`.
+ */
+static inline struct event event_sent_by(const struct event *running, uint64_t count,
+                                         pdes_id_t destination, double time)
+{
+    return (struct event){
+        .time = time,
+        .cause = event_cause(time == running->time ? event_depth(running) + 1 : 0, running->lp),
+        .serial = 2 * count + 1,
+        .lp = destination,
+    };
+}
+
 static inline bool event_is_anti(const struct event *event)
 {
     return event->serial % 2 == 0;
@@ -60,7 +73,14 @@ static inline bool event_is_anti(const struct event *event)
 
 static inline bool event_cancels(const struct event *anti, const struct event *event)
 {
-    return event_is_anti(anti) && anti->serial + 1 == event->serial && anti->cause == event->cause;
+    return event_is_anti(anti) && anti->serial + 1 == event->serial &&
+           anti->cause == event->cause && anti->lp == event->lp;
+}
+
+/* A key that comes before every event at a time, or after them all, and cancels none. */
+static inline struct event event_bound(double time, bool after)
+{
+    return (struct event){.time = time, .cause = after ? UINT64_MAX : 0, .lp = UINT32_MAX};
 }
 
 static inline size_t padded(size_t size)
@@ -94,9 +114,14 @@ static inline void copy_pieces(void *to, const void *from, size_t size)
         __builtin_memcpy((char *)to + offset, (const char *)from + offset, EVENT_ALIGNMENT);
 }
 
+/* Field by field: a wider load of a header that was just written would wait for the stores. */
 static inline void event_copy(struct event *to, const struct event *from)
 {
-    *to = *from;
+    to->time = from->time;
+    to->cause = from->cause;
+    to->serial = from->serial;
+    to->lp = from->lp;
+    to->size = from->size;
     copy_pieces(to + 1, from + 1, padded(from->size));
 }
 

@@ -52,6 +52,17 @@ void history_handle_large(struct history *history, struct pdes_lp *context, stru
     checkpoint_after(&history->costs);
 }
 
+void history_run_for_good(struct history *history, struct pdes_lp *context, struct lp *lp,
+                          struct event *event)
+{
+    if (lp->checkpoint != NULL)
+        checkpoint_collect(context, lp, INFINITY);
+    context_handle(context, lp, event);
+    context_free_event(context, event);
+    history_hold_notes(history, context);
+    history->tally.processed++;
+}
+
 struct cut history_cut(struct lp *lp, const struct event *key)
 {
     struct cut cut = {.newest = lp->version.last};
@@ -69,23 +80,21 @@ static void undo_effects(struct pdes_lp *context, const struct record *record)
 {
     if (record->notes != NULL)
         record->notes->undone = true;
-    for (size_t index = 0; index < record->sent_count; index++) {
+    uint64_t count = record->sends_before;
+    for (const struct sent *sent = record->sent; sent != NULL;
+         sent = sent->last ? NULL : sent + 1) {
         struct event *anti = context_new_event(context, 0);
         if (anti == NULL)
             return;
-        *anti = record->sent[index];
+        *anti = event_sent_by(&record->event, count++, sent->lp, sent->time);
         anti->serial--;
-        anti->size = 0;
         context_post(context, anti);
     }
 }
 
-void history_undo(struct history *history, struct pdes_lp *context, struct lp *lp, struct cut cut,
-                  const struct event *key)
+static void undo(struct history *history, struct pdes_lp *context, struct lp *lp, struct cut cut,
+                 const struct event *key)
 {
-    /* After a failed allocation, records and checkpoints may be missing. */
-    if (cut.count == 0 || kernel_failed(context->kernel))
-        return;
     history->tally.rollbacks++;
     history->tally.rolled_back += cut.count;
 
@@ -102,6 +111,19 @@ void history_undo(struct history *history, struct pdes_lp *context, struct lp *l
         context_restore(context, lp, &record->before, event_next(&record->event));
     else if (!kernel_failed(context->kernel))
         lp->version = record->before;
+}
+
+void history_undo(struct history *history, struct pdes_lp *context, struct lp *lp, struct cut cut,
+                  const struct event *key)
+{
+    if (cut.count > 0 && !kernel_failed(context->kernel))
+        undo(history, context, lp, cut, key);
+    /* Once the run has failed, records and checkpoints may be missing. The LP is left as it is,
+     * and neither its chain nor its handler is used again before the workers stop. */
+    if (kernel_failed(context->kernel)) {
+        lp->version.last = NULL;
+        lp->version.failed = true;
+    }
 }
 
 void history_roll_back(struct history *history, struct pdes_lp *context, struct lp *lp,
@@ -121,6 +143,25 @@ static struct chunk *free_chunk(struct history *history, struct pdes_lp *context
     history->saved -= chunk->saved;
     pool_free(&context->pool, chunk, chunk->size);
     return next;
+}
+
+/* Frees each chunk whose times are all before `from` or all after `to`. */
+static void keep_chunks(struct history *history, struct pdes_lp *context, double from, double to)
+{
+    struct chunk *chunk = history->oldest;
+    history->oldest = NULL;
+    while (chunk != NULL) {
+        if (chunk->most < from || chunk->least > to) {
+            chunk = free_chunk(history, context, chunk);
+            continue;
+        }
+        struct chunk *next = chunk->next;
+        chunk->most = earlier(chunk->most, to);
+        append_chunk(history, chunk);
+        chunk = next;
+    }
+    history->most = earlier(history->most, to);
+    history->sweep_at = history->held + history->held / 2;
 }
 
 /* Lets go of the notes from outside those times, and returns the ones that were not undone. */
@@ -150,28 +191,18 @@ struct note *history_commit(struct history *history, struct pdes_lp *context, do
     if (gvt == history->gvt)
         return NULL;
     history->gvt = gvt;
-    /* After a rollback a chunk may wait behind a later one, but never for more than a window. */
     close_newest(history);
     while (history->oldest != NULL && history->oldest->most < gvt)
         history->oldest = free_chunk(history, context, history->oldest);
+    /* One event that ran far ahead must not keep all the chunks behind its own. */
+    if (history->held > history->sweep_at)
+        keep_chunks(history, context, gvt, INFINITY);
     return keep_notes(history, context, gvt, INFINITY);
 }
 
-void history_purge(struct history *history, struct pdes_lp *context)
+void history_purge(struct history *history, struct pdes_lp *context, bool wholly)
 {
     close_newest(history);
-    struct chunk *chunk = history->oldest;
-    history->oldest = NULL;
-    while (chunk != NULL) {
-        if (chunk->most < history->gvt || chunk->least > history->gvt) {
-            chunk = free_chunk(history, context, chunk);
-            continue;
-        }
-        struct chunk *next = chunk->next;
-        chunk->most = history->gvt;
-        append_chunk(history, chunk);
-        chunk = next;
-    }
-    history->most = earlier(history->most, history->gvt);
+    keep_chunks(history, context, wholly ? INFINITY : history->gvt, history->gvt);
     keep_notes(history, context, history->gvt, history->gvt);
 }

@@ -18,11 +18,18 @@ enum {
     SMALL_STATE = 256 /* bytes that are saved at every event */
 };
 
+/* As much of a sent event as its anti-message needs. */
+struct sent {
+    double time;
+    pdes_id_t lp;
+    bool last; /* of its record's */
+};
+
 struct record {
     struct lp_version before;
     struct note *notes;
-    const struct event *sent; /* the headers of the events that it sent */
-    size_t sent_count;
+    const struct sent *sent; /* NULL if it sent nothing */
+    uint64_t sends_before;
     /* Its payload follows, and then the state from before it, unless the LP has checkpoints. */
     alignas(EVENT_ALIGNMENT) struct event event;
 };
@@ -35,6 +42,7 @@ struct history {
 
     struct chunk *oldest, *newest;
     size_t held;        /* bytes of chunks */
+    size_t sweep_at;    /* so many of them, at which all are looked at */
     size_t saved;       /* bytes of the checkpoints that their events made */
     struct note *notes; /* each event's, by `next_held` */
     struct checkpoint_costs costs;
@@ -61,8 +69,14 @@ void history_roll_back(struct history *history, struct pdes_lp *context, struct 
 /* Commits what is before `gvt`, and returns its notes. */
 struct note *history_commit(struct history *history, struct pdes_lp *context, double gvt);
 
-/* Frees what is after the committed time, once every LP has been rolled back to it. */
-void history_purge(struct history *history, struct pdes_lp *context);
+/* Frees what was undone, once every LP has been rolled back to the committed time, or with
+ * `wholly` to before it. */
+void history_purge(struct history *history, struct pdes_lp *context, bool wholly);
+
+/* Runs and frees an event that nothing can undo, as nothing can the LP's earlier ones. It leaves
+ * no record, and the LP no checkpoints. */
+void history_run_for_good(struct history *history, struct pdes_lp *context, struct lp *lp,
+                          struct event *event);
 
 /* The slow halves of the functions below. */
 bool history_grow(struct history *history, struct pdes_lp *context, size_t size, double time);
@@ -100,18 +114,17 @@ static inline void *history_reserve(struct history *history, struct pdes_lp *con
     return space;
 }
 
-static inline void history_keep_sent(struct history *history, struct pdes_lp *context,
-                                     struct record *record)
+static inline const struct sent *history_keep_sent(struct history *history, struct pdes_lp *context,
+                                                   double time)
 {
     size_t count = context->outgoing_count;
-    struct event *sent =
-        history_reserve(history, context, count * sizeof *sent, record->event.time);
-    if (sent == NULL)
-        count = 0;
-    record->sent = sent;
-    record->sent_count = count;
-    for (size_t index = 0; index < count; index++)
-        sent[index] = *context->outgoing[index];
+    struct sent *sent =
+        count == 0 ? NULL : history_reserve(history, context, count * sizeof *sent, time);
+    for (size_t index = 0; sent != NULL && index < count; index++) {
+        const struct event *event = context->outgoing[index];
+        sent[index] = (struct sent){event->time, event->lp, index + 1 == count};
+    }
+    return sent;
 }
 
 /* Runs and frees an event that is no straggler, with nothing in `outgoing`. Returns the record for
@@ -130,6 +143,7 @@ static inline struct record *history_run(struct history *history, struct pdes_lp
     history->least = earlier(history->least, event->time);
     history->most = history->most > event->time ? history->most : event->time;
     record->before = lp->version;
+    record->sends_before = lp->sends;
     event_copy(&record->event, event);
     context_free_event(context, event); /* first, so that a send finds its block in the cache */
     if (small) {
@@ -139,7 +153,7 @@ static inline struct record *history_run(struct history *history, struct pdes_lp
         history_handle_large(history, context, lp, &record->event);
     }
     record->notes = history_hold_notes(history, context);
-    history_keep_sent(history, context, record);
+    record->sent = history_keep_sent(history, context, record->event.time);
     history->tally.processed++;
     return record;
 }

@@ -69,17 +69,19 @@ static inline bool kernel_failed(const struct kernel *kernel)
 struct stall {
     double time;
     uint64_t count;
+    pdes_id_t lp; /* of the latest */
 };
 
-static inline void kernel_watch_stall(struct kernel *kernel, struct stall *stall,
-                                      const struct event *event)
+/* Returns whether the model is stuck. */
+static inline bool stall_count(struct stall *stall, const struct kernel *kernel,
+                               const struct event *event)
 {
     if (event_depth(event) == 0)
-        return;
+        return false;
     if (event->time != stall->time)
         *stall = (struct stall){.time = event->time};
-    if (++stall->count > kernel->config.stall_limit)
-        kernel_stuck(kernel, event->time, event->lp);
+    stall->lp = event->lp;
+    return ++stall->count > kernel->config.stall_limit;
 }
 
 static inline struct lp *kernel_lp(const struct kernel *kernel, pdes_id_t id)

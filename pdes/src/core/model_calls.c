@@ -112,13 +112,8 @@ void pdes_send(pdes_lp_t *lp, pdes_id_t destination, double delay, const void *p
     struct event *event = context_new_event(lp, size);
     if (event == NULL)
         return;
-    *event = (struct event){
-        .time = time,
-        .cause = event_cause(time == running->time ? event_depth(running) + 1 : 0, running->lp),
-        .serial = 2 * sender->sends++ + 1,
-        .lp = destination,
-        .size = (uint32_t)size,
-    };
+    *event = event_sent_by(running, sender->sends++, destination, time);
+    event->size = (uint32_t)size;
     if (size > 0)
         fill_payload(event, payload, size);
     context_post(lp, event);

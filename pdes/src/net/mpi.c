@@ -95,14 +95,13 @@ static bool probe(pdes_cluster_t *cluster, uint32_t rank, struct envelope *envel
 static void receive(pdes_cluster_t *cluster, void *bytes)
 {
     struct job *job = job_of(cluster);
-    if (bytes != NULL) {
-        MPI_Mrecv(bytes, job->probed_size, MPI_BYTE, &job->probed, MPI_STATUS_IGNORE);
-        return;
-    }
-    /* MPI's only way to drop a message is to truncate it, which it calls an error. */
-    MPI_Comm_set_errhandler(job->ranks, MPI_ERRORS_RETURN);
-    MPI_Mrecv(job->shared, 0, MPI_BYTE, &job->probed, MPI_STATUS_IGNORE);
-    MPI_Comm_set_errhandler(job->ranks, MPI_ERRORS_ARE_FATAL);
+    /* MPI cannot drop a message, so one that is not wanted still needs memory. */
+    void *spare = bytes == NULL ? malloc((size_t)job->probed_size + 1) : NULL;
+    if (bytes == NULL && spare == NULL)
+        MPI_Abort(job->ranks, EXIT_FAILURE);
+    MPI_Mrecv(bytes == NULL ? spare : bytes, job->probed_size, MPI_BYTE, &job->probed,
+              MPI_STATUS_IGNORE);
+    free(spare);
 }
 
 static const void *share(pdes_cluster_t *cluster, const void *bytes, size_t size)

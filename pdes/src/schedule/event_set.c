@@ -209,7 +209,7 @@ void event_set_run(const struct hand *hand, struct event *event)
 {
     struct lp *lp = kernel_lp(hand->set->kernel, event->lp);
     struct shared_lp *shared = shared_lp(hand->set, event->lp);
-    struct record *record = history_run(&hand->participant->history, hand->context, lp, event);
+    struct record *record = participant_run(hand->participant, hand->context, lp, event);
     tsx_lock(&shared->processed_lock);
     history_link(lp, record);
     present_load(hand->set, shared)->processed++;

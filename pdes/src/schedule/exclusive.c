@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 enum {
-    BATCH = 256 /* events between looks at the inbox and at GVT */
+    BATCH = 1024 /* events between looks at the inbox and at GVT */
 };
 
 /* A worker's stay at a partition. */
@@ -152,8 +152,7 @@ static bool run_optimistically(const struct visit *visit)
         if (__builtin_expect(event_is_anti(event) || history_is_straggler(lp, event), false) &&
             !set_right(visit, lp, event))
             continue;
-        participant_watch_stall(participant, event);
-        history_link(lp, history_run(&participant->history, context, lp, event));
+        history_link(lp, participant_run(participant, context, lp, event));
         send_outgoing(visit);
         if (context->pool.over_limit)
             break;
@@ -166,18 +165,25 @@ static void run_conservatively(const struct visit *visit)
 {
     struct pdes_lp *context = visit->context;
     struct participant *participant = visit->participant;
+    struct stall *stall = &visit->partition->stall;
+    bool stuck = stall->count > visit->kernel->config.stall_limit;
     struct event *event;
-    while (!kernel_stopping(visit->kernel) &&
+    while (!stuck && !kernel_stopping(visit->kernel) &&
            (event = pending_pop(&visit->partition->pending, visit->kernel,
                                 participant->plan.horizon)) != NULL) {
-        kernel_watch_stall(visit->kernel, &visit->partition->stall, event);
-        context_handle(context, kernel_lp(visit->kernel, event->lp), event);
-        context_free_event(context, event);
-        history_hold_notes(&participant->history, context);
+        stuck = stall_count(stall, visit->kernel, event);
+        history_run_for_good(&participant->history, context, kernel_lp(visit->kernel, event->lp),
+                             event);
         send_outgoing(visit);
-        participant->history.tally.processed++;
     }
     participant->report.summary.blocked = true;
+
+    /* It holds GVT there, and the run fails when all that came earlier has committed. */
+    if (stuck) {
+        participant_sent(participant, stall->time);
+        participant->report.summary.stalled = 1;
+        participant->report.summary.stalled_lp = stall->lp;
+    }
 }
 
 static void start_lp(const struct visit *visit, pdes_id_t id)

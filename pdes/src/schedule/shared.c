@@ -140,7 +140,6 @@ static void process(struct member *member, struct event *event)
     if (event_is_anti(event) || kernel_failed(kernel)) {
         context_free_event(hand->context, event);
     } else {
-        participant_watch_stall(&member->participant, event);
         event_set_run(hand, event);
         send_outgoing(member, id);
     }

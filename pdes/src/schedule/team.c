@@ -123,7 +123,7 @@ static void *work(void *argument)
 static void undo_speculation(struct kernel *kernel, struct pdes_lp *context)
 {
     struct history history = {0};
-    struct event first_uncommitted = {.time = kernel->result.time};
+    struct event first_uncommitted = event_bound(kernel->result.time, false);
     for (uint32_t slot = 0; slot < kernel->placement.local_count; slot++) {
         history_roll_back(&history, context, &kernel->lps[slot], &first_uncommitted);
         while (context->outgoing_count > 0)

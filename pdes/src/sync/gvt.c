@@ -100,7 +100,7 @@ bool participant_adopt(struct participant *participant, const struct gvt *gvt,
     participant->plan = gvt->plan;
     participant->report.notes = history_commit(&participant->history, context, gvt->plan.gvt);
     if (participant->plan.command == COMMAND_PURGE)
-        history_purge(&participant->history, context);
+        history_purge(&participant->history, context, !participant->plan.again);
     return true;
 }
 
@@ -142,7 +142,7 @@ double participant_horizon(const struct participant *participant, const struct p
 void participant_take_back(struct participant *participant, struct pdes_lp *context, struct lp *lp)
 {
     double gvt = participant->plan.gvt;
-    struct event last_at_gvt = {.time = gvt, .cause = UINT64_MAX, .serial = 1};
-    history_roll_back(&participant->history, context, lp, &last_at_gvt);
+    struct event kept = event_bound(gvt, participant->plan.again);
+    history_roll_back(&participant->history, context, lp, &kept);
     checkpoint_collect(context, lp, gvt);
 }

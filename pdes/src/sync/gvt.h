@@ -67,7 +67,7 @@ void participant_report(struct participant *participant, struct gvt *gvt, struct
 /* The latest time that may run now: the plan's, or only GVT itself if too much is held. */
 double participant_horizon(const struct participant *participant, const struct pdes_lp *context);
 
-/* Under COMMAND_TAKE_BACK: undoes all that an LP has run after GVT, and frees its checkpoints. */
+/* Under COMMAND_TAKE_BACK: undoes all that an LP has run from GVT on, and frees its checkpoints. */
 void participant_take_back(struct participant *participant, struct pdes_lp *context, struct lp *lp);
 
 static inline uint32_t gvt_round(const struct gvt *gvt)
@@ -80,14 +80,24 @@ static inline void participant_sent(struct participant *participant, double time
     participant->least_sent = earlier(participant->least_sent, time);
 }
 
-/* Call for each optimistic event that runs. */
-static inline void participant_watch_stall(struct participant *participant,
-                                           const struct event *event)
+/* Runs an optimistic event as history_run() does, or with no record if memory is short and nothing
+ * can undo it. That holds at GVT for an event that was sent with a delay: whatever could come
+ * before it, or cancel it, was sent from an earlier time and has arrived. */
+static inline struct record *participant_run(struct participant *participant,
+                                             struct pdes_lp *context, struct lp *lp,
+                                             struct event *event)
 {
-    if (event_depth(event) > 0 && event->time == participant->plan.gvt) {
-        participant->report.summary.stalled++;
-        participant->report.summary.stalled_lp = event->lp;
+    const struct plan *plan = &participant->plan;
+    if (__builtin_expect(event->time == plan->gvt, false)) {
+        if (event_depth(event) > 0) {
+            participant->report.summary.stalled++;
+            participant->report.summary.stalled_lp = event->lp;
+        } else if (plan->horizon == plan->gvt || context->pool.over_limit) {
+            history_run_for_good(&participant->history, context, lp, event);
+            return NULL;
+        }
     }
+    return history_run(&participant->history, context, lp, event);
 }
 
 #endif

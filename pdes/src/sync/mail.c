@@ -3,7 +3,9 @@
 #include <stdlib.h>
 
 enum {
-    PARCEL_BYTES = POOL_LARGEST
+    /* Not the size of a history's chunk, which would then be written into lines that another core
+     * holds. */
+    PARCEL_BYTES = POOL_LARGEST - POOL_LARGEST / 8
 };
 
 struct parcel *parcel_new(struct pdes_lp *context, size_t size)
@@ -39,6 +41,10 @@ struct parcel *inbox_take(struct inbox *inbox)
     struct parcel *newest = atomic_exchange_explicit(&inbox->newest, NULL, memory_order_acquire);
     struct parcel *oldest = NULL;
     while (newest != NULL) {
+        /* Each line is in another core's cache: ask for them all at once. */
+        for (size_t offset = CACHE_LINE;
+             offset < PARCEL_BYTES && offset < newest->used + CACHE_LINE; offset += CACHE_LINE)
+            __builtin_prefetch((char *)newest + offset);
         struct parcel *older = newest->next;
         newest->next = oldest;
         oldest = newest;

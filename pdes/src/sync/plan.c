@@ -29,7 +29,7 @@ static bool is_conservative(const struct kernel *kernel)
 
 void planner_init(struct planner *planner, const struct kernel *kernel)
 {
-    *planner = (struct planner){.plan.horizon = NOTHING};
+    *planner = (struct planner){.plan.horizon = NOTHING, .taken_back_at = NOTHING};
     double widest = kernel->config.window > 0 ? kernel->config.window : INFINITY;
     if (is_conservative(kernel))
         window_init(&planner->window, earlier(widest, kernel->model.lookahead), true);
@@ -45,7 +45,8 @@ static void watch_stall(struct planner *planner, struct kernel *kernel,
         planner->stalled = 0;
     else if (summary->stalled > undone)
         planner->stalled += summary->stalled - undone;
-    if (planner->stalled > kernel->config.stall_limit)
+    /* A conservative partition counts for itself, and tells only when it is stuck. */
+    if (planner->stalled > (is_conservative(kernel) ? 0 : kernel->config.stall_limit))
         kernel_stuck(kernel, planner->plan.gvt, summary->stalled_lp);
 }
 
@@ -70,8 +71,9 @@ static struct plan after_running(struct planner *planner, struct kernel *kernel,
 {
     if (isinf(sample->gvt))
         return plan_to_wait(sample->gvt, COMMAND_FINISH);
-    /* Not at 0, where the LPs' starts could be neither kept nor undone. */
-    if (summary->interrupted && sample->gvt > 0) {
+    /* Only at a new GVT, at which nothing has run for good; a stuck partition leaves none such. */
+    bool stuck = is_conservative(kernel) && summary->stalled > 0;
+    if (planner->interrupted && sample->gvt > planner->plan.gvt && !stuck) {
         kernel_interrupted(kernel, sample->gvt);
         return plan_to_wait(sample->gvt, COMMAND_FINISH);
     }
@@ -95,16 +97,20 @@ void planner_next(struct planner *planner, struct kernel *kernel, const struct s
         .crowded = summary->crowded || (is_conservative(kernel) && long_round),
     };
 
+    planner->interrupted |= summary->interrupted;
+
     switch (plan->command) {
     case COMMAND_RUN:
         *plan = after_running(planner, kernel, summary, &sample);
         break;
     case COMMAND_HALT:
         *plan = plan_to_wait(sample.gvt, COMMAND_TAKE_BACK);
+        plan->again = planner->taken_back_at == plan->gvt;
+        planner->taken_back_at = plan->gvt;
         kernel->result.take_backs++;
         break;
     case COMMAND_TAKE_BACK:
-        *plan = plan_to_wait(plan->gvt, COMMAND_PURGE);
+        plan->command = COMMAND_PURGE;
         break;
     case COMMAND_PURGE:
         if (summary->over_limit)

@@ -12,7 +12,7 @@
 enum command {
     COMMAND_RUN,
     COMMAND_HALT,      /* so that nothing runs while others undo */
-    COMMAND_TAKE_BACK, /* undo every event after GVT */
+    COMMAND_TAKE_BACK, /* undo every event from GVT on */
     COMMAND_PURGE,     /* every anti-message has arrived: free all that was undone */
     COMMAND_FINISH,    /* commit up to GVT, and report once more */
 };
@@ -22,6 +22,9 @@ struct plan {
     double horizon; /* the latest time that may run; negative when nothing may */
     double stride;  /* the span of time that one batch may cover */
     enum command command;
+    /* Work has been taken back at this GVT before. What has run at GVT itself now stays, or the run
+     * might never get past it. */
+    bool again;
 };
 
 /* One participant's report, or the sum of several. It holds no pointers. */
@@ -43,6 +46,8 @@ struct planner {
     struct window window;
     struct summary last;
     uint64_t stalled; /* since GVT last moved */
+    double taken_back_at;
+    bool interrupted;
 };
 
 void summary_add(struct summary *total, const struct summary *part);

@@ -39,7 +39,8 @@ static bool run_batch(struct sequence *sequence, double limit)
         if (event == NULL || kernel_stopping(kernel))
             return false;
         sequence->now = event->time;
-        kernel_watch_stall(kernel, &sequence->stall, event);
+        if (stall_count(&sequence->stall, kernel, event))
+            kernel_stuck(kernel, event->time, event->lp);
 
         struct lp *lp = kernel_lp(kernel, event->lp);
         if (kernel->config.check_model)

@@ -40,15 +40,27 @@ static tsx_sim_config_t machine_from_seed(uint64_t seed)
     return machine;
 }
 
+/* Large states under a limit that leaves little room for their checkpoints. */
+static void squeeze(struct experiment *experiment)
+{
+    experiment->config.window = 1000;
+    experiment->config.queues = 2;
+    experiment->config.memory_limit = 320 << 10;
+}
+
 Test(interleavings, every_seed_gives_the_sequential_answer)
 {
     uint64_t first = setting("PDES_FIRST_SEED", 0);
-    uint64_t count = setting("PDES_SEEDS", 330);
+    uint64_t count = setting("PDES_SEEDS", 1100);
     uint64_t rollbacks = 0, commits = 0, conflicts = 0, moved = 0, take_backs = 0;
     for (uint64_t seed = first; seed < first + count; seed++) {
         struct chaos chaos = chaos_from_seed(seed, 150);
+        if (seed % 5 == 0)
+            chaos = (struct chaos){32, 150, 8000, 0, chaos.whole_times, .lookahead = true};
         struct experiment experiment = {chaos_model(&chaos), chaos_config(&chaos, seed, 7), {0}};
         struct trial expected = trial_reference(&experiment.model, &experiment.config);
+        if (seed % 5 == 0)
+            squeeze(&experiment);
 
         tsx_sim_config_t machine = machine_from_seed(seed);
         const tsx_sim_report_t *report = tsx_sim_run(&machine, run_on_machine, &experiment);
@@ -63,7 +75,8 @@ Test(interleavings, every_seed_gives_the_sequential_answer)
     cr_log_info("%lu seeds: %lu rollbacks, %lu LPs moved, %lu take-backs, %lu commits", count,
                 rollbacks, moved, take_backs, commits);
     if (count >= 300)
-        cr_expect(rollbacks > count && commits > count && conflicts > count && moved > 0);
+        cr_expect(rollbacks > count && commits > count && conflicts > count && moved > 0 &&
+                  take_backs > 0);
 }
 
 #else

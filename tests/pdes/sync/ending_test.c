@@ -80,6 +80,8 @@ Test(ending, an_interrupted_run_equals_a_shorter_one)
 static void spin_from_time_five(pdes_lp_t *lp, const pdes_event_t *event, const void *data)
 {
     (void)data;
+    if (event->time < 5)
+        pdes_printf(lp, "%g\n", event->time);
     pdes_send(lp, pdes_self(lp), event->time == 5 && pdes_self(lp) == 2 ? 0 : 1, NULL, 0);
 }
 
@@ -101,6 +103,7 @@ Test(ending, a_model_stuck_at_one_time_is_diagnosed)
         struct trial trial = trial_run(&loop, config);
         cr_expect_eq(trial.status, ECANCELED);
         cr_expect(strstr(trial.result.error, "stuck at time 5:"), "%s", trial.result.error);
+        cr_expect_eq(trial.records, 12);
         cr_expect(strstr(trial.result.error, "LP 2 "), "%s", trial.result.error);
         if (config.sync != PDES_SYNC_CONSERVATIVE)
             cr_expect(strstr(trial_run(&flood, config).result.error, "stuck at time 1:"));
@@ -126,5 +129,25 @@ Test(ending, output_that_cannot_be_written_fails_the_run)
         cr_expect_eq(pdes_run(&model, &config, &result), ENOSPC);
         cr_expect_str_eq(result.error, "cannot write the output: No space left on device");
         cr_expect_eq(calls, 40);
+    }
+}
+
+static bool refuse_once(const pdes_progress_t *progress, void *calls)
+{
+    (void)progress;
+    return ++*(int *)calls != 1;
+}
+
+Test(ending, one_refusal_to_go_on_is_enough)
+{
+    struct chaos chaos = {.lps = 61, .events = 1000000, .lookahead = true};
+    pdes_model_t model = chaos_model(&chaos);
+    for (size_t index = 0; index < KERNELS; index++) {
+        pdes_config_t config = kernel(index);
+        pdes_result_t result = PDES_RESULT_INIT;
+        config.progress = refuse_once;
+        config.context = &(int){0};
+        cr_expect_eq(pdes_run(&model, &config, &result), 0);
+        cr_expect_eq(result.stop_reason, PDES_STOP_INTERRUPTED);
     }
 }

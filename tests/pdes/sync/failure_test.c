@@ -131,3 +131,28 @@ Test(failure, the_first_lp_that_cannot_start)
         cr_expect_str_eq(trial_run(&model, parallel_config(schedule, 3, 3)).result.error,
                          "LP 4 at time 0: no");
 }
+
+static atomic_int steps_back;
+
+static void watch_the_clock(pdes_lp_t *lp, const pdes_event_t *event, const void *data)
+{
+    double *last = pdes_state(lp);
+    steps_back += event->time < *last;
+    *last = event->time;
+    if (pdes_self(lp) == 0 && event->time > 20)
+        pdes_fail(lp, "enough");
+    pdes_id_t to = (pdes_id_t)pdes_below(lp, *(const pdes_id_t *)data);
+    pdes_send(lp, to, pdes_exponential(lp, 1), NULL, 0);
+}
+
+Test(failure, no_handler_sees_time_go_back_while_the_run_winds_down)
+{
+    pdes_model_t model = TOY(24, wake_at_one, watch_the_clock);
+    for (uint64_t seed = 0; seed < 220; seed++) {
+        pdes_config_t config = reckless_config(PDES_SCHEDULE_STATIC + seed % 11);
+        config.seed = seed;
+        config.window = 4;
+        cr_assert_eq(trial_run(&model, config).status, ECANCELED);
+    }
+    cr_expect_eq(steps_back, 0);
+}

@@ -111,3 +111,45 @@ Test(memory, a_longer_run_holds_no_more)
         cr_expect_eq(trial.result.take_backs, 0);
     }
 }
+
+Test(memory, large_states_with_many_ties_need_little_more_than_a_sequential_run)
+{
+    pdes_model_t model = TOY(300, wake_at_one, wander);
+    model.state_size = 8 << 10;
+    FOR_EACH_SCHEDULE (schedule) {
+        pdes_config_t config = parallel_config(schedule, 2, 2);
+        config.end = 12;
+        struct trial expected = trial_reference(&model, &config);
+        config.memory_limit = expected.result.peak_memory * 9 / 8;
+        struct trial trial = trial_run(&model, config);
+        expect_one_answer(&trial, &expected, "schedule %d", schedule);
+    }
+}
+
+/* After a long silence, LPs 0 and 1 play ping-pong. LP 2 has one event, near the end. */
+static void start_late(pdes_lp_t *lp, const void *data)
+{
+    (void)data;
+    if (pdes_self(lp) != 1)
+        pdes_send(lp, pdes_self(lp), pdes_self(lp) == 0 ? 1e5 : 1e5 + 49, NULL, 0);
+}
+
+static void ping_pong(pdes_lp_t *lp, const pdes_event_t *event, const void *data)
+{
+    (void)event, (void)data;
+    if (pdes_self(lp) < 2)
+        pdes_send(lp, 1 - pdes_self(lp), 0.001, NULL, 0);
+}
+
+Test(memory, one_event_that_ran_far_ahead_does_not_keep_the_history)
+{
+    pdes_model_t model = TOY(3, start_late, ping_pong);
+    pdes_config_t config = parallel_config(PDES_SCHEDULE_FIXED, 1, 2);
+    config.placement = PDES_PLACEMENT_ROUND_ROBIN;
+    config.end = 1e5 + 50;
+    config.memory_limit = 1 << 20;
+    struct trial trial = trial_run(&model, config);
+    cr_assert_eq(trial.status, 0, "%s", trial.result.error);
+    cr_expect_eq(trial.result.take_backs, 0);
+    cr_expect_lt(trial.result.peak_memory, config.memory_limit / 4);
+}

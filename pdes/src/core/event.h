@@ -53,17 +53,14 @@ static inline pdes_id_t event_sender(const struct event *event)
     return (pdes_id_t)event->cause;
 }
 
-/* The header, with no payload, of the event that `running` sends as its LP's send number `count`.
- */
-static inline struct event event_sent_by(const struct event *running, uint64_t count,
-                                         pdes_id_t destination, double time)
+/* Sets the key and the destination of what `running` sends as its LP's send number `count`. */
+static inline void event_address(struct event *event, const struct event *running, uint64_t count,
+                                 pdes_id_t destination, double time)
 {
-    return (struct event){
-        .time = time,
-        .cause = event_cause(time == running->time ? event_depth(running) + 1 : 0, running->lp),
-        .serial = 2 * count + 1,
-        .lp = destination,
-    };
+    event->cause = event_cause(time == running->time ? event_depth(running) + 1 : 0, running->lp);
+    event->time = time;
+    event->serial = 2 * count + 1;
+    event->lp = destination;
 }
 
 static inline bool event_is_anti(const struct event *event)

@@ -86,8 +86,9 @@ static void undo_effects(struct pdes_lp *context, const struct record *record)
         struct event *anti = context_new_event(context, 0);
         if (anti == NULL)
             return;
-        *anti = event_sent_by(&record->event, count++, sent->lp, sent->time);
+        event_address(anti, &record->event, count++, sent->lp, sent->time);
         anti->serial--;
+        anti->size = 0;
         context_post(context, anti);
     }
 }

@@ -112,7 +112,7 @@ void pdes_send(pdes_lp_t *lp, pdes_id_t destination, double delay, const void *p
     struct event *event = context_new_event(lp, size);
     if (event == NULL)
         return;
-    *event = event_sent_by(running, sender->sends++, destination, time);
+    event_address(event, running, sender->sends++, destination, time);
     event->size = (uint32_t)size;
     if (size > 0)
         fill_payload(event, payload, size);

@@ -28,6 +28,20 @@ int placement_init(struct placement *placement, const pdes_model_t *model,
 void placement_destroy(struct placement *placement);
 size_t placement_bytes(const struct placement *placement);
 
+struct id_range {
+    pdes_id_t first;
+    uint32_t count;
+};
+
+/* A partition's LPs if they are consecutive, which spares a look at the routes; or else none. */
+static inline struct id_range placement_range(const struct placement *placement, uint32_t partition)
+{
+    const pdes_id_t *members = &placement->members[placement->firsts[partition]];
+    uint32_t count = placement->firsts[partition + 1] - placement->firsts[partition];
+    bool consecutive = count > 0 && members[count - 1] - members[0] == count - 1;
+    return (struct id_range){members[0], consecutive ? count : 0};
+}
+
 static inline uint32_t placement_slot(const struct placement *placement, pdes_id_t id)
 {
     return placement->slots == NULL ? id : placement->slots[id];

@@ -14,6 +14,7 @@ struct visit {
     struct participant *participant;
     struct outbox *outbox;
     const route_t *routes;
+    struct id_range own;
 };
 
 bool exclusive_create(struct team *team)
@@ -74,12 +75,12 @@ static inline void send_outgoing(const struct visit *visit)
     struct pdes_lp *context = visit->context;
     for (size_t index = 0; index < context->outgoing_count; index++) {
         struct event *event = context->outgoing[index];
-        route_t route = visit->routes[event->lp];
-        if (route == visit->participant->index) {
+        if (event->lp - visit->own.first < visit->own.count ||
+            visit->routes[event->lp] == visit->participant->index) {
             keep(visit, event);
         } else {
             participant_sent(visit->participant, event->time);
-            outbox_put(visit->outbox, context, route, event);
+            outbox_put(visit->outbox, context, visit->routes[event->lp], event);
             context_free_event(context, event);
         }
     }
@@ -244,6 +245,7 @@ bool exclusive_serve(struct worker *worker, struct partition *partition)
         .participant = &partition->participant,
         .outbox = outbox_of(worker),
         .routes = team->kernel->placement.routes,
+        .own = placement_range(&team->kernel->placement, partition->participant.index),
     };
     if (!partition->started) {
         for_each_member(&visit, start_lp);

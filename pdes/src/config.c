@@ -14,7 +14,7 @@ enum {
     TASKS_PER_WORKER = 4,
 };
 
-#define FASTEST_SCHEDULE PDES_SCHEDULE_FIXED
+#define FASTEST_SCHEDULE PDES_SCHEDULE_RESILIENT
 #define FASTEST_QUEUE PDES_QUEUE_LADDER
 
 static const char *check_model(const pdes_model_t *model)

@@ -111,6 +111,7 @@ static inline void *history_reserve(struct history *history, struct pdes_lp *con
         return NULL;
     void *space = history->unused;
     history->unused += size;
+    __builtin_prefetch(history->unused + 4 * CACHE_LINE, 1);
     return space;
 }
 

@@ -8,6 +8,17 @@
 #define MACHINE_IS_SIMULATED 0
 #endif
 
+/* Takes a line from other cores' caches. Compilers use PREFETCHW only when told of a newer
+ * processor, though the x86-64 ones that lack it run it as a no-op. */
+static inline void machine_prefetch_to_write(const char *address)
+{
+#if defined(__x86_64__) && !defined(TSX_SIMULATED)
+    __asm__("prefetchw %0" : : "m"(*address));
+#else
+    __builtin_prefetch(address, 1);
+#endif
+}
+
 /* One turn of a wait. */
 static inline void machine_relax(void)
 {

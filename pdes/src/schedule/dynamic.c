@@ -4,7 +4,10 @@
  * - `adaptive` (ADM) also stands a worker down while it would share its CPU, since the others
  *   would wait out each time slice that it lost in the middle of a step;
  * - `resilient` (LADM) stands workers down too, but each keeps to its own partitions, and to the
- *   orphans of those who have stood down.
+ *   orphans of those who have stood down. Beyond the paper, those still work in stints short
+ *   enough to end before a time slice does, so the run keeps its share of the contested CPU.
+ *
+ * Under the last two, workers beyond the number of CPUs stand down for good.
  */
 #include <stdlib.h>
 #include <time.h>
@@ -17,6 +20,7 @@
 #define SHORTEST_REST 2e-3
 #define LONGEST_REST 64e-3
 #define PERIODIC_REST 480e-3
+#define STINT 0.5e-3
 
 struct claim {
     alignas(CACHE_LINE) atomic_bool taken;
@@ -36,17 +40,13 @@ struct dynamic {
     struct rover *rovers;  /* by worker */
     struct watch *watches; /* by worker */
 
-    alignas(CACHE_LINE) _Atomic uint32_t active; /* workers: never none, or more than the CPUs */
+    uint32_t crew; /* the workers that ever work */
+
+    alignas(CACHE_LINE) _Atomic uint32_t active; /* of those; never none */
     _Atomic uint64_t stand_downs;
     tsx_lock_t rest_lock;
     tsx_cond_t stopped;
 };
-
-static bool stands_workers_down(const struct team *team)
-{
-    const pdes_config_t *config = &team->kernel->config;
-    return config->schedule != PDES_SCHEDULE_ROTATE && config->threads > 1;
-}
 
 static bool create(struct team *team)
 {
@@ -58,15 +58,11 @@ static bool create(struct team *team)
     if (dynamic->claims == NULL || dynamic->rovers == NULL || dynamic->watches == NULL)
         return false;
 
-    for (uint32_t index = 0; index < config->threads; index++) {
-        struct rover *rover = &dynamic->rovers[index];
-        bool surplus = stands_workers_down(team) && index >= team->cpus;
-        rover->next = index;
-        rover->rest = surplus ? LONGEST_REST : SHORTEST_REST;
-        rover->stood_down = surplus;
-        dynamic->stand_downs += surplus;
-        dynamic->active += !surplus;
-    }
+    bool surplus = config->schedule != PDES_SCHEDULE_ROTATE && config->threads > team->cpus;
+    dynamic->active = dynamic->crew = surplus ? team->cpus : config->threads;
+    dynamic->stand_downs = config->threads - dynamic->crew;
+    for (uint32_t index = 0; index < config->threads; index++)
+        dynamic->rovers[index].next = index;
     return exclusive_create(team);
 }
 
@@ -79,17 +75,6 @@ static void destroy(struct team *team)
     free(dynamic->rovers);
     free(dynamic->watches);
     exclusive_destroy(team);
-}
-
-/* Changes the number of active workers by one, unless it is at `bound`. */
-static bool change_active(struct dynamic *dynamic, int change, uint32_t bound)
-{
-    uint32_t active = atomic_load(&dynamic->active);
-    while (active != bound) {
-        if (atomic_compare_exchange_weak(&dynamic->active, &active, active + (uint32_t)change))
-            return true;
-    }
-    return false;
 }
 
 static void sleep_unless_stopped(struct dynamic *dynamic, struct kernel *kernel, double seconds)
@@ -117,40 +102,11 @@ static void stop(struct worker *worker)
     }
 }
 
-static void rest(struct worker *worker, struct rover *rover)
-{
-    struct team *team = worker->team;
-    struct dynamic *dynamic = team->state;
-    bool probes = team->kernel->config.reactivation == PDES_REACTIVATION_PROBE;
-    while (!kernel_stopping(team->kernel)) {
-        sleep_unless_stopped(dynamic, team->kernel, probes ? rover->rest : PERIODIC_REST);
-        rover->rest = earlier(2 * rover->rest, LONGEST_REST);
-        if (kernel_stopping(team->kernel) || atomic_load(&dynamic->active) == team->cpus)
-            continue;
-        if ((!probes || probe_finds_free_cpu()) && change_active(dynamic, +1, team->cpus))
-            break;
-    }
-    atomic_store_explicit(&rover->stood_down, false, memory_order_relaxed);
-    rover->back_since = kernel_clock();
-    watch_restart(&dynamic->watches[worker->index]);
-}
-
-static void stand_down(struct dynamic *dynamic, struct rover *rover, double now)
-{
-    if (!change_active(dynamic, -1, 1))
-        return;
-    /* Trouble soon after coming back is the same trouble, so the rests go on growing. */
-    if (now - rover->back_since > LONGEST_REST)
-        rover->rest = SHORTEST_REST;
-    atomic_fetch_add(&dynamic->stand_downs, 1);
-    atomic_store_explicit(&rover->stood_down, true, memory_order_relaxed);
-}
-
 static bool is_mine(const struct worker *worker, uint32_t partition)
 {
     const struct dynamic *dynamic = worker->team->state;
     const pdes_config_t *config = &worker->team->kernel->config;
-    uint32_t owner = partition % config->threads;
+    uint32_t owner = partition % dynamic->crew;
     return config->schedule != PDES_SCHEDULE_RESILIENT || owner == worker->index ||
            atomic_load_explicit(&dynamic->rovers[owner].stood_down, memory_order_relaxed);
 }
@@ -185,30 +141,74 @@ static bool serve_next(struct worker *worker, struct rover *rover)
     return false;
 }
 
+static void work_in_stints(struct worker *worker, struct rover *rover, double seconds)
+{
+    struct kernel *kernel = worker->team->kernel;
+    double now = kernel_clock();
+    double worked = 0;
+    for (double until = now + seconds; now < until && !kernel_stopping(kernel);) {
+        /* As long asleep as at work, or the scheduler would take its due in mid-step. */
+        sleep_unless_stopped(worker->team->state, kernel, fmax(worked, STINT));
+        double start = now = kernel_clock();
+        while (now - start < STINT && !kernel_stopping(kernel) && serve_next(worker, rover))
+            now = kernel_clock();
+        worked = now - start;
+    }
+}
+
+/* Returns when the worker is back, or the run has stopped. */
+static void stand_down(struct worker *worker, struct rover *rover, double now)
+{
+    struct kernel *kernel = worker->team->kernel;
+    struct dynamic *dynamic = worker->team->state;
+    uint32_t active = atomic_load(&dynamic->active);
+    if (active == 1 || !atomic_compare_exchange_strong(&dynamic->active, &active, active - 1))
+        return;
+    atomic_fetch_add(&dynamic->stand_downs, 1);
+    atomic_store_explicit(&rover->stood_down, true, memory_order_relaxed);
+
+    /* Trouble soon after coming back is the same trouble, so the rests go on growing. */
+    if (now - rover->back_since > LONGEST_REST || rover->rest == 0)
+        rover->rest = SHORTEST_REST;
+    bool probes = kernel->config.reactivation == PDES_REACTIVATION_PROBE;
+    do {
+        double seconds = probes ? rover->rest : PERIODIC_REST;
+        if (kernel->config.schedule == PDES_SCHEDULE_RESILIENT)
+            work_in_stints(worker, rover, seconds);
+        else
+            sleep_unless_stopped(dynamic, kernel, seconds);
+        rover->rest = earlier(2 * rover->rest, LONGEST_REST);
+    } while (probes && !kernel_stopping(kernel) && !probe_finds_free_cpu());
+
+    atomic_store_explicit(&rover->stood_down, false, memory_order_relaxed);
+    atomic_fetch_add(&dynamic->active, 1);
+    rover->back_since = kernel_clock();
+    watch_restart(&dynamic->watches[worker->index]);
+}
+
 static bool step(struct worker *worker)
 {
-    const pdes_config_t *config = &worker->team->kernel->config;
+    struct kernel *kernel = worker->team->kernel;
     struct dynamic *dynamic = worker->team->state;
     struct rover *rover = &dynamic->rovers[worker->index];
     struct watch *watch = &dynamic->watches[worker->index];
-    if (!stands_workers_down(worker->team))
+    if (worker->index >= dynamic->crew) {
+        sleep_unless_stopped(dynamic, kernel, PERIODIC_REST);
+        return true;
+    }
+    if (kernel->config.schedule == PDES_SCHEDULE_ROTATE || dynamic->crew == 1)
         return serve_next(worker, rover);
 
     if (!rover->watching) {
-        watch_open(watch, config->detector);
+        watch_open(watch, kernel->config.detector);
         rover->watching = true;
     }
-    if (atomic_load_explicit(&rover->stood_down, memory_order_relaxed)) {
-        rest(worker, rover);
-        return true;
-    }
-
     double start = kernel_clock();
     bool busy = serve_next(worker, rover);
     if (busy && watch->detector == PDES_DETECTOR_EVENT_TIME)
         watch->busy_seconds += kernel_clock() - start;
-    if (watch_detects(watch, dynamic->watches, config->threads, start))
-        stand_down(dynamic, rover, start);
+    if (watch_detects(watch, dynamic->watches, dynamic->crew, start))
+        stand_down(worker, rover, start);
     return busy;
 }
 

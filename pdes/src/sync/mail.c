@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "core/machine.h"
+
 enum {
     /* Not the size of a history's chunk, which would then be written into lines that another core
      * holds. */
@@ -75,6 +77,9 @@ struct parcel *outbox_open(struct outbox *outbox, struct pdes_lp *context, route
     struct parcel *parcel = parcel_new(context, size);
     if (parcel == NULL)
         return NULL;
+    /* Its lines were last read on another core. */
+    for (size_t offset = CACHE_LINE; offset < PARCEL_BYTES; offset += CACHE_LINE)
+        machine_prefetch_to_write((char *)parcel + offset);
     if (outbox->open[route] == NULL)
         outbox->routes_opened[outbox->opened++] = route;
     else

@@ -119,10 +119,10 @@ void cpus_pin(const cpu_set_t *allowed, uint32_t index)
     cpu_set_t one;
     CPU_ZERO(&one);
     CPU_SET(cpu, &one);
-    pthread_setaffinity_np(pthread_self(), sizeof one, &one);
+    cpus_confine(&one);
 }
 
-void cpus_unpin(const cpu_set_t *allowed)
+void cpus_confine(const cpu_set_t *allowed)
 {
     pthread_setaffinity_np(pthread_self(), sizeof *allowed, allowed);
 }

@@ -19,6 +19,7 @@ bool cpus_allowed(cpu_set_t *allowed);
 
 /* Binds the calling thread to one CPU of the mask, counting round it. */
 void cpus_pin(const cpu_set_t *allowed, uint32_t index);
-void cpus_unpin(const cpu_set_t *allowed);
+/* Lets it run on any CPU of the mask, and moves it if it is on another. */
+void cpus_confine(const cpu_set_t *allowed);
 
 #endif

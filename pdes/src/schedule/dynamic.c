@@ -32,6 +32,7 @@ struct rover {
     double rest;
     double back_since;
     alignas(CACHE_LINE) atomic_bool stood_down;
+    _Atomic int cpu; /* where it last saw itself, or -1 */
 };
 
 struct dynamic {
@@ -61,8 +62,10 @@ static bool create(struct team *team)
     bool surplus = config->schedule != PDES_SCHEDULE_ROTATE && config->threads > team->cpus;
     dynamic->active = dynamic->crew = surplus ? team->cpus : config->threads;
     dynamic->stand_downs = config->threads - dynamic->crew;
-    for (uint32_t index = 0; index < config->threads; index++)
+    for (uint32_t index = 0; index < config->threads; index++) {
         dynamic->rovers[index].next = index;
+        dynamic->rovers[index].cpu = -1;
+    }
     return exclusive_create(team);
 }
 
@@ -141,6 +144,35 @@ static bool serve_next(struct worker *worker, struct rover *rover)
     return false;
 }
 
+static void note_cpu(struct rover *rover)
+{
+    int cpu = sched_getcpu();
+    if (cpu != atomic_load_explicit(&rover->cpu, memory_order_relaxed))
+        atomic_store_explicit(&rover->cpu, cpu, memory_order_relaxed);
+}
+
+/* If the rival is another worker, moves to a CPU that has none, and returns true. Linux is slow to
+ * do that across caches, and for a thread that mostly sleeps it may never. */
+static bool step_aside(const struct worker *worker, struct rover *rover)
+{
+    const struct team *team = worker->team;
+    const struct dynamic *dynamic = team->state;
+    cpu_set_t spare = team->allowed;
+    for (uint32_t index = 0; index < dynamic->crew; index++) {
+        int cpu = atomic_load_explicit(&dynamic->rovers[index].cpu, memory_order_relaxed);
+        if (index != worker->index && cpu >= 0)
+            CPU_CLR((size_t)cpu, &spare);
+    }
+    bool moves = !team->kernel->config.pin && CPU_COUNT(&spare) > 0 &&
+                 !CPU_ISSET((size_t)sched_getcpu(), &spare);
+    if (moves) {
+        cpus_confine(&spare);
+        cpus_confine(&team->allowed);
+    }
+    note_cpu(rover);
+    return moves;
+}
+
 static void work_in_stints(struct worker *worker, struct rover *rover, double seconds)
 {
     struct kernel *kernel = worker->team->kernel;
@@ -149,6 +181,7 @@ static void work_in_stints(struct worker *worker, struct rover *rover, double se
     for (double until = now + seconds; now < until && !kernel_stopping(kernel);) {
         /* As long asleep as at work, or the scheduler would take its due in mid-step. */
         sleep_unless_stopped(worker->team->state, kernel, fmax(worked, STINT));
+        step_aside(worker, rover);
         double start = now = kernel_clock();
         while (now - start < STINT && !kernel_stopping(kernel) && serve_next(worker, rover))
             now = kernel_clock();
@@ -177,6 +210,7 @@ static void stand_down(struct worker *worker, struct rover *rover, double now)
             work_in_stints(worker, rover, seconds);
         else
             sleep_unless_stopped(dynamic, kernel, seconds);
+        step_aside(worker, rover);
         rover->rest = earlier(2 * rover->rest, LONGEST_REST);
     } while (probes && !kernel_stopping(kernel) && !probe_finds_free_cpu());
 
@@ -207,7 +241,9 @@ static bool step(struct worker *worker)
     bool busy = serve_next(worker, rover);
     if (busy && watch->detector == PDES_DETECTOR_EVENT_TIME)
         watch->busy_seconds += kernel_clock() - start;
-    if (watch_detects(watch, dynamic->watches, dynamic->crew, start))
+    if (busy)
+        note_cpu(rover);
+    if (watch_detects(watch, dynamic->watches, dynamic->crew, start) && !step_aside(worker, rover))
         stand_down(worker, rover, start);
     return busy;
 }

@@ -26,7 +26,7 @@ bool team_init(struct team *team, struct kernel *kernel, const struct schedule *
         /* Spinning only keeps a CPU from the awaited worker if they share one. */
         .spins = config->threads <= cpus ? SPINS : 0,
     };
-    if (config->pin && !cpus_allowed(&team->allowed))
+    if (!cpus_allowed(&team->allowed))
         CPU_ZERO(&team->allowed);
     uint32_t participants = schedule->shared ? config->threads : config->queues;
     if (!gvt_init(&team->gvt, kernel, participants, cluster != NULL))
@@ -102,8 +102,10 @@ static void *work(void *argument)
     struct team *team = worker->team;
     const pdes_config_t *config = &team->kernel->config;
     uint32_t first_cpu = config->cluster == NULL ? 0 : config->cluster->neighbour * config->threads;
-    if (CPU_COUNT(&team->allowed) > 0)
+    if (config->pin && CPU_COUNT(&team->allowed) > 0)
         cpus_pin(&team->allowed, first_cpu + worker->index);
+    else if (worker->index > 0 && CPU_COUNT(&team->allowed) > 1)
+        cpus_confine(&team->allowed);
 
     while (!kernel_stopping(team->kernel)) {
         bool busy = team->schedule->step(worker);
@@ -117,6 +119,22 @@ static void *work(void *argument)
     if (team->schedule->stop != NULL)
         team->schedule->stop(worker);
     return NULL;
+}
+
+/* Away from the caller's CPU, where Linux may otherwise leave it waiting for milliseconds. */
+static int start_worker(struct worker *worker)
+{
+    cpu_set_t others = worker->team->allowed;
+    CPU_CLR((size_t)sched_getcpu(), &others);
+    pthread_attr_t attributes;
+    int error = pthread_attr_init(&attributes);
+    if (error != 0)
+        return error;
+    if (worker->index < worker->team->cpus && CPU_COUNT(&others) > 0 && !MACHINE_IS_SIMULATED)
+        pthread_attr_setaffinity_np(&attributes, sizeof others, &others);
+    error = pthread_create(&worker->thread, &attributes, work, worker);
+    pthread_attr_destroy(&attributes);
+    return error;
 }
 
 /* Leaves every LP as it was at the time of the interruption. Nobody needs what that sends. */
@@ -138,7 +156,7 @@ void team_run(struct team *team)
     uint32_t started = 1;
     for (; started < kernel->config.threads; started++) {
         struct worker *worker = &team->workers[started];
-        int error = pthread_create(&worker->thread, NULL, work, worker);
+        int error = start_worker(worker);
         if (error != 0) {
             char reason[128];
             kernel_fail(kernel, error, "cannot start worker %u of %u: %s", started + 1,
@@ -149,8 +167,8 @@ void team_run(struct team *team)
     work(&team->workers[0]);
     while (started > 1)
         pthread_join(team->workers[--started].thread, NULL);
-    if (CPU_COUNT(&team->allowed) > 0)
-        cpus_unpin(&team->allowed);
+    if (kernel->config.pin && CPU_COUNT(&team->allowed) > 0)
+        cpus_confine(&team->allowed);
 
     struct pdes_lp *context = &team->workers[0].context;
     if (team->net != NULL)

@@ -28,7 +28,7 @@ struct team {
     uint32_t routes;
     uint32_t cpus;
     uint32_t spins;    /* turns of a wait before a worker gives up its CPU */
-    cpu_set_t allowed; /* empty unless the workers are pinned */
+    cpu_set_t allowed; /* empty if not known */
     struct net *net;   /* NULL without other ranks */
 
     tsx_class_t *lock_classes[MOST_LOCK_CLASSES];

@@ -6,7 +6,7 @@ enum {
     /* Of one participant's history: what narrows the window, and what stops it at once. Large
      * states count for less, or they would leave no window at all. */
     CROWDED_BYTES = 1024 << 10,
-    MOST_BYTES = 2 << 20,
+    MOST_BYTES = 1280 << 10,
     CHECKPOINT_DISCOUNT = 32,
     /* A loop that a late straggler will cancel must not look stuck within a round or two. */
     MOST_STALLED = 1024,

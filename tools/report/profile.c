@@ -102,6 +102,11 @@ static const char *data_of(const json_t *conflict)
     return field_text(conflict, "object", field_text(conflict, "line_address", "unknown"));
 }
 
+static const char *access_name(const json_t *site)
+{
+    return joined(field_text(site, "access", NULL), " in ", site_name(site));
+}
+
 static void show_conflicts(struct page *page, json_t *conflicts)
 {
     struct table worst = {0}, rest = {0};
@@ -114,8 +119,8 @@ static void show_conflicts(struct page *page, json_t *conflicts)
         table_row(table);
         table_text(table, "data", data_of(conflict));
         table_text(table, "sharing", false_sharing ? "false" : "true");
-        table_text(table, "aborted at", site_name(field_object(conflict, "victim")));
-        table_text(table, "by", site_name(field_object(conflict, "aggressor")));
+        table_text(table, "aborted at", access_name(field_object(conflict, "victim")));
+        table_text(table, "by", access_name(field_object(conflict, "aggressor")));
         table_figure(table, "aborts", as_count, field_number(conflict, "count"));
     }
     if (worst.row_count > 0)

@@ -47,7 +47,11 @@ static int create_and_lock(const struct sweep *sweep)
 
 static bool differ(const json_t *old, const json_t *new, const char *key)
 {
-    return !json_equal(json_object_get(old, key), json_object_get(new, key));
+    const json_t *then = json_object_get(old, key), *now = json_object_get(new, key);
+    /* A file that was saved again may have 2.0 for 2. */
+    if (json_is_number(then) && json_is_number(now))
+        return json_number_value(then) != json_number_value(now);
+    return !json_equal(then, now);
 }
 
 /* Axes and repeats may change, as each run's record outlives the summary. */

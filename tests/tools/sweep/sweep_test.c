@@ -325,6 +325,10 @@ Test(resuming, refuses_another_sweeps_folder)
     cr_expect_str_eq(stored("out/sweep.json"), before);
 
     json_t *moved = stored_summary();
+    json_object_set_new(json_at(moved, "machine"), "cpus",
+                        json_real(number_at(moved, "machine.cpus")));
+    json_dump_file(moved, scratch_path("out/sweep.json"), 0);
+    run_output(SWEEP("--repeat", "1", "--no-result", "true"));
     json_object_set_new(json_at(moved, "machine"), "cpu", json_string("another"));
     json_dump_file(moved, scratch_path("out/sweep.json"), 0);
     expect_failure(SWEEP("--no-result", "true"), 2, "another processor");

@@ -90,12 +90,12 @@ static void add_event(struct pdes_lp *context, struct checkpoint *checkpoint,
                       const struct event *event)
 {
     size_t needed = checkpoint->used + event_bytes(event);
-    if (needed > checkpoint->capacity) {
+    if (checkpoint->events == NULL || needed > checkpoint->capacity) {
         size_t capacity = pool_block_size(needed < POOL_FINE / 2 ? POOL_FINE : 2 * needed);
         char *events = context_allocate(context, capacity);
         if (events == NULL)
             return;
-        if (checkpoint->capacity > 0) {
+        if (checkpoint->events != NULL) {
             memcpy(events, checkpoint->events, checkpoint->used);
             pool_free(&context->pool, checkpoint->events, checkpoint->capacity);
         }

@@ -83,7 +83,7 @@ size_t pool_block_size(size_t size);
 bool pool_refill(struct pool *pool, unsigned size_class);
 void pool_shelve(struct pool *pool, unsigned size_class);
 void *pool_allocate_large(struct pool *pool, size_t size);
-void pool_free_large(struct pool *pool, void *block, size_t size);
+void pool_free_large(struct pool *pool, void *memory, size_t size);
 
 static inline unsigned pool_class(size_t size)
 {

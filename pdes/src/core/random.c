@@ -46,14 +46,13 @@ static inline double draw_in_layer(pdes_lp_t *lp, size_t *layer)
 __attribute__((noinline)) static double settle_exponential(pdes_lp_t *lp, size_t layer, double x)
 {
     double offset = 0; /* the tail is the whole distribution again, moved along */
-    for (; x >= ziggurat_widths[layer + 1]; x = draw_in_layer(lp, &layer)) {
-        if (layer == 0) {
-            offset += ziggurat_widths[1];
-            continue;
-        }
+    while (x >= ziggurat_widths[layer + 1]) {
         double low = exp(-ziggurat_widths[layer]);
-        if (low + pdes_uniform(lp) * (exp(-ziggurat_widths[layer + 1]) - low) < exp(-x))
+        if (layer == 0)
+            offset += ziggurat_widths[1];
+        else if (low + pdes_uniform(lp) * (exp(-ziggurat_widths[layer + 1]) - low) < exp(-x))
             break;
+        x = draw_in_layer(lp, &layer);
     }
     return offset + x;
 }

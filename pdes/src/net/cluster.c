@@ -38,11 +38,15 @@ static bool find_module(char path[PATH_MAX])
         is_beside(library.dli_fname, PDES_MPI_MODULE, path))
         return true;
 
+    /* In the build tree, and then in an installation. */
+    const char *const modules[] = {"../lib/" PDES_MPI_MODULE,
+                                   PDES_LIBRARIES_FROM_PROGRAMS "/" PDES_MPI_MODULE};
     char program[PATH_MAX] = "";
-    if (readlink("/proc/self/exe", program, sizeof program - 1) > 0 &&
-        (is_beside(program, "../lib/" PDES_MPI_MODULE, path) ||
-         is_beside(program, PDES_LIBRARIES_FROM_PROGRAMS "/" PDES_MPI_MODULE, path)))
-        return true;
+    bool known = readlink("/proc/self/exe", program, sizeof program - 1) > 0;
+    for (size_t index = 0; known && index < sizeof modules / sizeof *modules; index++) {
+        if (is_beside(program, modules[index], path))
+            return true;
+    }
     return is_beside(PDES_INSTALLED_LIBRARIES "/", PDES_MPI_MODULE, path);
 }
 

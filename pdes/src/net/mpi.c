@@ -30,9 +30,6 @@ static struct job *job_of(pdes_cluster_t *cluster)
     return (struct job *)cluster;
 }
 
-/* The checker cannot follow a request that one call starts and another ends. */
-/* NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker) */
-
 static bool has_ended(MPI_Request *request)
 {
     int ended;
@@ -74,8 +71,6 @@ static bool end_exchange(pdes_cluster_t *cluster)
 {
     return has_ended(&job_of(cluster)->exchange);
 }
-
-/* NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker) */
 
 static bool probe(pdes_cluster_t *cluster, uint32_t rank, struct envelope *envelope)
 {

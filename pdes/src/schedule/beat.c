@@ -20,7 +20,7 @@ static void narrow(struct beat *beat, const pdes_config_t *config, const atomic_
             beat->queues[kept++] = queue;
     }
     beat->count = kept;
-    beat->at %= kept;
+    beat->at = beat->at < kept ? beat->at : 0;
 }
 
 bool beat_init(struct beat *beat, const pdes_config_t *config, uint32_t worker)

@@ -16,9 +16,8 @@
 #include "schedule/interference.h"
 #include "schedule/schedules.h"
 
-/* Seconds of rest: before a first probe, between the last ones, and without probing. */
-#define SHORTEST_REST 2e-3
-#define LONGEST_REST 64e-3
+/* Seconds: between probes, of a rest without them, and of work between naps. */
+#define PROBED_REST 4e-3
 #define PERIODIC_REST 480e-3
 #define STINT 0.5e-3
 
@@ -29,8 +28,6 @@ struct claim {
 struct rover {
     alignas(CACHE_LINE) uint32_t next; /* partition */
     bool watching;
-    double rest;
-    double back_since;
     alignas(CACHE_LINE) atomic_bool stood_down;
     _Atomic int cpu; /* where it last saw itself, or -1 */
 };
@@ -190,7 +187,7 @@ static void work_in_stints(struct worker *worker, struct rover *rover, double se
 }
 
 /* Returns when the worker is back, or the run has stopped. */
-static void stand_down(struct worker *worker, struct rover *rover, double now)
+static void stand_down(struct worker *worker, struct rover *rover)
 {
     struct kernel *kernel = worker->team->kernel;
     struct dynamic *dynamic = worker->team->state;
@@ -200,23 +197,18 @@ static void stand_down(struct worker *worker, struct rover *rover, double now)
     atomic_fetch_add(&dynamic->stand_downs, 1);
     atomic_store_explicit(&rover->stood_down, true, memory_order_relaxed);
 
-    /* Trouble soon after coming back is the same trouble, so the rests go on growing. */
-    if (now - rover->back_since > LONGEST_REST || rover->rest == 0)
-        rover->rest = SHORTEST_REST;
     bool probes = kernel->config.reactivation == PDES_REACTIVATION_PROBE;
     do {
-        double seconds = probes ? rover->rest : PERIODIC_REST;
+        double seconds = probes ? PROBED_REST : PERIODIC_REST;
         if (kernel->config.schedule == PDES_SCHEDULE_RESILIENT)
             work_in_stints(worker, rover, seconds);
         else
             sleep_unless_stopped(dynamic, kernel, seconds);
         step_aside(worker, rover);
-        rover->rest = earlier(2 * rover->rest, LONGEST_REST);
     } while (probes && !kernel_stopping(kernel) && !probe_finds_free_cpu());
 
     atomic_store_explicit(&rover->stood_down, false, memory_order_relaxed);
     atomic_fetch_add(&dynamic->active, 1);
-    rover->back_since = kernel_clock();
     watch_restart(&dynamic->watches[worker->index]);
 }
 
@@ -244,7 +236,7 @@ static bool step(struct worker *worker)
     if (busy)
         note_cpu(rover);
     if (watch_detects(watch, dynamic->watches, dynamic->crew, start) && !step_aside(worker, rover))
-        stand_down(worker, rover, start);
+        stand_down(worker, rover);
     return busy;
 }
 

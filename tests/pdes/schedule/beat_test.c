@@ -24,7 +24,7 @@ static void expect_all_served(pdes_config_t config, uint64_t stream)
         cr_assert(beat_init(&beats[worker], &config, worker));
 
     for (int turn = 0; turn < 200; turn++) {
-        struct beat *beat = &beats[pdes_random_next(&stream) % config.threads];
+        struct beat *beat = &beats[(pdes_random_next(&stream) >> 32) * config.threads >> 32];
         unsigned before = queues_of(beat);
         if (pdes_random_next(&stream) % 3 == 0)
             beat_move_on(beat);

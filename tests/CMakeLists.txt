@@ -28,6 +28,7 @@ function(tsx_add_test name)
     add_dependencies(test-${name} ${ARG_PROGRAMS})
   endif()
   add_test(NAME ${name} COMMAND test-${name} "--tap=${TSX_TEST_REPORTS}/${name}.tap")
+  # The only time limit: Criterion 2.4 leaks when its own limits on two tests overlap.
   set_tests_properties(${name} PROPERTIES LABELS "${ARG_LABELS}" TIMEOUT 600)
 endfunction()
 

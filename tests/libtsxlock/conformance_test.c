@@ -1,7 +1,5 @@
 #include "conformance/host.h"
 
-TestSuite(conformance, .timeout = 120);
-
 #define CONFORMS(name, backend, seeds)   \
     Test(conformance, name)              \
     {                                    \

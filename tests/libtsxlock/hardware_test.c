@@ -3,8 +3,6 @@
 
 #include "conformance/host.h"
 
-TestSuite(hardware, .timeout = 300);
-
 static tsx_stats_t conform_if_present(tsx_backend_t backend)
 {
     const char *why;

@@ -26,8 +26,6 @@
         check_##table(&(struct table){__VA_ARGS__}); \
     }
 
-TestSuite(opcodes, .timeout = 60);
-
 static struct processor processor;
 static tsx_class_t *lock_class;
 static tsx_lock_t lock, other;

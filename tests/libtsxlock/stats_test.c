@@ -9,9 +9,6 @@
 
 #include <tsxlock/tsxlock.h>
 
-TestSuite(stats, .timeout = 60);
-TestSuite(classes, .timeout = 60);
-
 static tsx_lock_t lock;
 
 static tsx_class_t *make_class(const char *name, bool statistics)

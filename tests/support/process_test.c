@@ -20,7 +20,7 @@ static void release(void)
     process_free(&process);
 }
 
-TestSuite(process, .fini = release, .timeout = 60);
+TestSuite(process, .fini = release);
 
 static void run(process_spec_t spec)
 {

@@ -7,8 +7,6 @@
 
 #include "support/run.h"
 
-TestSuite(interrupt, .timeout = 120);
-
 static struct run stop_when_under_way(int signal_number, const char *sync)
 {
     const struct run_options options = {.output = scratch_file("output", "")};

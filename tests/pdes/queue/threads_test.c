@@ -38,7 +38,7 @@ static void freeze(int signal)
 
 /* One thread is stopped wherever a signal finds it. If that held the other up, in a call or
  * through the change of an epoch, the test would time out. */
-Test(lockfree_ladder, goes_on_while_a_thread_is_stopped, .timeout = 120)
+Test(lockfree_ladder, goes_on_while_a_thread_is_stopped)
 {
     cr_assert_eq(sigaction(SIGUSR1, &(struct sigaction){.sa_handler = freeze}, NULL), 0);
     struct crowd crowd;

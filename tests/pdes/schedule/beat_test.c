@@ -17,7 +17,7 @@ static unsigned queues_of(const struct beat *beat)
 
 static void expect_all_served(pdes_config_t config, uint64_t stream)
 {
-    struct beat beats[MOST];
+    struct beat beats[MOST] = {0};
     atomic_bool settled[MOST] = {0};
     config.migrations = 5;
     for (uint32_t worker = 0; worker < config.threads; worker++)

@@ -155,7 +155,7 @@ Test(compare, leaves_none_of_a_peers_files)
     cr_expect_eq(count_files(scratch_folder()), 4, "the two scripts, their log and the result");
 }
 
-Test(compare, leaves_nothing_when_interrupted, .timeout = 50)
+Test(compare, leaves_nothing_when_interrupted)
 {
     const char *mark = scratch_path("started");
     struct run run = start_here(formatted(": > ross.csv; : > %s; sleep 60", mark));

@@ -4,6 +4,13 @@
 
 #include <pdes/run.h>
 
+/* ThreadSanitizer makes a run twenty times as slow. */
+#ifdef __SANITIZE_THREAD__
+#define SEEDS(count) ((count) / 3)
+#else
+#define SEEDS(count) (count)
+#endif
+
 struct trial {
     int status;
     pdes_result_t result;

@@ -50,7 +50,7 @@ Test(ranks, random_models_with_messages_delayed_across_rounds)
 {
     struct crossings crossings = {0};
     uint64_t rollbacks = 0;
-    for (uint64_t seed = 0; seed < 66; seed++) {
+    for (uint64_t seed = 0; seed < SEEDS(66); seed++) {
         struct chaos chaos = chaos_from_seed(seed, 300);
         struct job job = {.model = chaos_model(&chaos), .config = chaos_config(&chaos, seed, 2)};
         struct trial expected = trial_reference(&job.model, &job.config);

@@ -8,7 +8,7 @@
 
 Test(one_answer, random_models_under_random_settings)
 {
-    for (uint64_t seed = 0; seed < 330; seed++) {
+    for (uint64_t seed = 0; seed < SEEDS(330); seed++) {
         struct chaos chaos = chaos_from_seed(seed, 1500);
         pdes_model_t model = chaos_model(&chaos);
         pdes_config_t config = chaos_config(&chaos, seed, 5);

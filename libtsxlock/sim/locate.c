@@ -27,12 +27,12 @@ static Dwfl_Module *module_of(const void *address)
 {
     static const Dwfl_Callbacks callbacks = {.find_elf = dwfl_linux_proc_find_elf,
                                              .find_debuginfo = find_no_debug_file};
-    static Dwfl *session;
-    if (session == NULL && (session = dwfl_begin(&callbacks)) != NULL) {
-        dwfl_linux_proc_report(session, getpid());
-        dwfl_report_end(session, NULL, NULL);
+    static Dwfl *modules;
+    if (modules == NULL && (modules = dwfl_begin(&callbacks)) != NULL) {
+        dwfl_linux_proc_report(modules, getpid());
+        dwfl_report_end(modules, NULL, NULL);
     }
-    return session != NULL ? dwfl_addrmodule(session, (uintptr_t)address) : NULL;
+    return modules != NULL ? dwfl_addrmodule(modules, (uintptr_t)address) : NULL;
 }
 
 /* The innermost function, even if it was inlined. */

@@ -201,3 +201,13 @@ Test(epidemic, flags_that_disagree_are_refused)
     expect_failure(run_line("tsx-pdes epidemic file --people 4"), 2, "only without a file");
     expect_failure(run_line("tsx-pdes epidemic --end 5e9"), 2, "at most 4000000000");
 }
+
+Test(epidemic, runs_within_little_more_memory_than_a_sequential_run)
+{
+    json_t *expected = run_json(run_line("tsx-pdes epidemic --end 700 --sync sequential --json -"));
+    json_t *result = run_json(run_line("tsx-pdes epidemic --end 700 --threads 2 --json - "
+                                       "--memory-limit %.0f",
+                                       number_at(expected, "peak_memory") * 1.15));
+    cr_expect_str_eq(text_at(result, "digest"), text_at(expected, "digest"));
+    cr_expect_gt(number_at(result, "take_backs"), 0);
+}

@@ -64,12 +64,6 @@ void exclusive_deliver(struct pdes_lp *context, const struct parcel *parcel)
     outbox_flush(outbox);
 }
 
-static inline void keep(const struct visit *visit, struct event *event)
-{
-    visit->partition->antis += event_is_anti(event);
-    pending_push(&visit->partition->pending, visit->context, event);
-}
-
 static inline void send_outgoing(const struct visit *visit)
 {
     struct pdes_lp *context = visit->context;
@@ -77,7 +71,7 @@ static inline void send_outgoing(const struct visit *visit)
         struct event *event = context->outgoing[index];
         if (event->lp - visit->own.first < visit->own.count ||
             visit->routes[event->lp] == visit->participant->index) {
-            keep(visit, event);
+            pending_push(&visit->partition->pending, context, event);
         } else {
             participant_sent(visit->participant, event->time);
             outbox_put(visit->outbox, context, visit->routes[event->lp], event);
@@ -95,7 +89,7 @@ static void receive(const struct visit *visit, struct inbox *inbox)
              event = event_next(event)) {
             struct event *copy = context_copy_event(visit->context, event);
             if (copy != NULL)
-                keep(visit, copy);
+                pending_push(&visit->partition->pending, visit->context, copy);
         }
     }
 }
@@ -105,7 +99,6 @@ static void receive(const struct visit *visit, struct inbox *inbox)
 static bool annihilate(const struct visit *visit, struct event *anti)
 {
     struct pending *pending = &visit->partition->pending;
-    visit->partition->antis--;
     struct event *next = pending_pop(pending, visit->kernel, anti->time);
     if (next == NULL)
         return false;
@@ -209,14 +202,16 @@ static void for_each_member(const struct visit *visit,
     }
 }
 
-/* Frees cancelled events now, not when their time comes. The others wait in `outgoing`. */
+/* Frees cancelled events now, not when their time comes, and the room that the queue made for
+ * them. The others wait in `outgoing` for a new queue. */
 static void purge(const struct visit *visit)
 {
-    while (visit->partition->antis > 0 && !kernel_failed(visit->kernel)) {
-        struct event *event = pending_pop(&visit->partition->pending, visit->kernel, INFINITY);
+    struct pending *pending = &visit->partition->pending;
+    for (struct event *event; (event = pending_pop(pending, visit->kernel, INFINITY)) != NULL;) {
         if (!event_is_anti(event) || !annihilate(visit, event))
             context_post(visit->context, event);
     }
+    pending_renew(pending);
     send_outgoing(visit);
 }
 

@@ -9,7 +9,6 @@
 struct partition {
     alignas(CACHE_LINE) struct participant participant;
     struct pending pending;
-    size_t antis; /* among the pending */
     struct stall stall;
     bool started;
 };

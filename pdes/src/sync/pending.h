@@ -30,6 +30,16 @@ static inline void pending_destroy(struct pending *pending)
         pending->calls.destroy(pending->queue);
 }
 
+/* Swaps an empty queue for one that holds no spare memory, if that can be had. */
+static inline void pending_renew(struct pending *pending)
+{
+    struct queue *queue = pending->calls.create(&(struct queue_options){0});
+    if (queue != NULL) {
+        pending->calls.destroy(pending->queue);
+        pending->queue = queue;
+    }
+}
+
 static inline void pending_push(struct pending *pending, struct pdes_lp *context,
                                 struct event *event)
 {

@@ -203,7 +203,7 @@ static void for_each_member(const struct visit *visit,
 }
 
 /* Frees cancelled events now, not when their time comes, and the room that the queue made for
- * them. The others wait in `outgoing` for a new queue. */
+ * them. The others wait in `outgoing` meanwhile. */
 static void purge(const struct visit *visit)
 {
     struct pending *pending = &visit->partition->pending;
@@ -211,7 +211,11 @@ static void purge(const struct visit *visit)
         if (!event_is_anti(event) || !annihilate(visit, event))
             context_post(visit->context, event);
     }
-    pending_renew(pending);
+    /* Only if it is needed: a new queue grows back in steps that can overshoot the limit. */
+    pending_charge(pending, visit->context);
+    pool_settle(&visit->context->pool);
+    if (visit->context->pool.over_limit)
+        pending_renew(pending);
     send_outgoing(visit);
 }
 

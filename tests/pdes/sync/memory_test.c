@@ -30,7 +30,8 @@ Test(memory, a_tight_limit_takes_work_back_and_gives_the_same_answer)
             struct trial expected = trial_reference(&model, &config);
             struct trial trial = trial_run(&model, config);
             expect_one_answer(&trial, &expected, "schedule %d, one thread", schedule);
-            cr_expect_lt(trial.result.peak_memory, config.memory_limit * 5 / 4);
+            cr_expect_lt(trial.result.peak_memory, config.memory_limit * 5 / 4,
+                         "schedule %d held %zu bytes", schedule, trial.result.peak_memory);
             if (schedule >= PDES_SCHEDULE_FIXED)
                 cr_expect_gt(trial.result.take_backs, 0, "schedule %d", schedule);
 

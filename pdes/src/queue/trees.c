@@ -51,6 +51,7 @@ static bool is_splay(const struct tree *tree)
 
 static struct node *first(struct tree *tree)
 {
+    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it supposes that a tree changes its kind */
     return is_splay(tree) ? SPLAY_MIN(splay_tree, &tree->splay) : tree->leftmost;
 }
 

@@ -51,21 +51,33 @@ static void take_snapshots(struct actor *actor)
     }
 }
 
+static void disjoint(struct trial *trial)
+{
+    run_actors(trial, THREADS, use_own_cell);
+}
+
+Test(elision, disjoint_sections_overlap)
+{
+    for (tsx_backend_t backend = TSX_BACKEND_HLE; backend <= TSX_BACKEND_RTM; backend++) {
+        run(disjoint, backend);
+        cr_expect_lt(tsx_sim_report()->cycles, THREADS * SECTIONS * 500 / 2, "%lu",
+                     tsx_sim_report()->cycles);
+    }
+}
+
 static void disjoint_and_watched(struct trial *trial)
 {
     struct actor watcher;
     actor_start(&watcher, trial, THREADS, take_snapshots);
-    run_actors(trial, THREADS, use_own_cell);
+    disjoint(trial);
     actor_join(&watcher);
 }
 
-Test(elision, disjoint_sections_overlap_and_statistics_abort_nothing)
+Test(elision, statistics_abort_nothing)
 {
     for (tsx_backend_t backend = TSX_BACKEND_HLE; backend <= TSX_BACKEND_RTM; backend++) {
         tsx_stats_t stats = run(disjoint_and_watched, backend);
         cr_expect(stats.commits == THREADS * SECTIONS && stats.aborted == 0);
-        cr_expect_lt(tsx_sim_report()->cycles, THREADS * SECTIONS * 500 / 2, "%lu",
-                     tsx_sim_report()->cycles);
     }
 }
 

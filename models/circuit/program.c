@@ -1,8 +1,6 @@
 /* The circuit model's flags and results. */
 #include <errno.h>
 #include <inttypes.h>
-#include <string.h>
-#include <sys/stat.h>
 
 #include "circuit/trace.h"
 #include "common/generated.h"
@@ -20,7 +18,6 @@ struct run {
     uint64_t bits, cycles, period;
     int delays;
     const char *vectors;
-    const char *paths[TRACE_FILES];
     bool ports_only;
 
     struct circuit circuit;
@@ -40,12 +37,12 @@ static const pdes_option_t options[] = {
      PDES_OPTION_COUNT, offsetof(struct run, period), 2, 1e9},
     {"bits", "N", "The width of the built-in multiplier's factors", PDES_OPTION_COUNT,
      offsetof(struct run, bits), 1, 1024},
-    {"vcd", "FILE", "Write every signal's waveform, as a value change dump", PDES_OPTION_TEXT,
-     offsetof(struct run, paths[TRACE_WAVES]), 0, 0},
+    {"vcd", "FILE", "Write every signal's waveform, as a value change dump", PDES_OPTION_OUTPUT,
+     offsetof(struct run, trace.waves), 0, 0},
     {"vcd-ports", NULL, "Keep the waveforms to the inputs and outputs", PDES_OPTION_SWITCH,
      offsetof(struct run, ports_only), 0, 0},
-    {"save-vectors", "FILE", "Write the vectors that were applied", PDES_OPTION_TEXT,
-     offsetof(struct run, paths[TRACE_VECTORS]), 0, 0},
+    {"save-vectors", "FILE", "Write the vectors that were applied", PDES_OPTION_OUTPUT,
+     offsetof(struct run, trace.vectors), 0, 0},
     {0},
 };
 
@@ -115,34 +112,11 @@ static int set_period(struct run *run, pdes_setup_t *setup)
     return 0;
 }
 
-static bool is_same_file(const char *one, const char *other)
-{
-    struct stat first, second;
-    return one != NULL && other != NULL && stat(one, &first) == 0 && stat(other, &second) == 0 &&
-           S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
-}
-
-/* Opened now, to fail early, but to append: a run that is refused must leave an old file whole. */
-static int open_files(struct run *run, pdes_setup_t *setup)
-{
-    if (pdes_cluster_rank(pdes_setup_config(setup)->cluster) != 0)
-        return 0;
-    for (int index = 0; index < TRACE_FILES; index++) {
-        const char *path = run->paths[index];
-        if (is_same_file(path, pdes_setup_file(setup)) || is_same_file(path, run->vectors) ||
-            (index > 0 && is_same_file(path, run->paths[0])))
-            return pdes_refuse(setup, "cannot write %s: this run uses it for something else", path);
-        if (path != NULL && (run->trace.files[index] = fopen(path, "ae")) == NULL)
-            return pdes_refuse(setup, "cannot write %s: %s", path, strerror(errno));
-    }
-    return 0;
-}
-
 static int prepare(void *data, pdes_setup_t *setup, pdes_model_t *model)
 {
     struct run *run = data;
-    bool waves = run->paths[TRACE_WAVES] != NULL;
-    bool ports = waves || run->paths[TRACE_VECTORS] != NULL || pdes_setup_given(setup, "output");
+    bool waves = run->trace.waves.path != NULL;
+    bool ports = waves || run->trace.vectors.path != NULL || pdes_setup_given(setup, "output");
     if (run->ports_only && !waves)
         return pdes_refuse(setup, "--vcd-ports needs --vcd FILE");
 
@@ -153,8 +127,6 @@ static int prepare(void *data, pdes_setup_t *setup, pdes_model_t *model)
         status = load_vectors(run, setup);
     if (status == 0)
         status = trace_watch(&run->trace, &run->circuit, ports, waves && !run->ports_only);
-    if (status == 0)
-        status = open_files(run, setup);
     circuit_describe(&run->circuit, model);
     return status;
 }
@@ -162,7 +134,8 @@ static int prepare(void *data, pdes_setup_t *setup, pdes_model_t *model)
 static int record(void *data, const pdes_record_t *change, FILE *output)
 {
     struct run *run = data;
-    return trace_record(&run->trace, change, output);
+    trace_record(&run->trace, change, output);
+    return 0;
 }
 
 static void report(void *data, const pdes_result_t *result, pdes_report_t *results)

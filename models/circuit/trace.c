@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 int trace_watch(struct trace *trace, struct circuit *circuit, bool ports, bool every_signal)
 {
@@ -24,20 +23,6 @@ int trace_watch(struct trace *trace, struct circuit *circuit, bool ports, bool e
     return 0;
 }
 
-static int begin(struct trace *trace)
-{
-    trace->begun = true;
-    for (int index = 0; index < TRACE_FILES; index++) {
-        /* EINVAL is a pipe or a device, which has nothing to drop. */
-        FILE *file = trace->files[index];
-        if (file != NULL && ftruncate(fileno(file), 0) != 0 && errno != EINVAL)
-            return errno;
-    }
-    if (trace->files[TRACE_WAVES] != NULL)
-        vcd_begin(&trace->vcd, trace->files[TRACE_WAVES], trace->circuit);
-    return 0;
-}
-
 static void write_values(struct trace *trace, FILE *file, const uint32_t *signals, size_t count)
 {
     if (file == NULL)
@@ -48,16 +33,19 @@ static void write_values(struct trace *trace, FILE *file, const uint32_t *signal
     fwrite(trace->line, 1, count + 1, file);
 }
 
-static void take(struct trace *trace, const pdes_record_t *record, FILE *output)
+void trace_record(struct trace *trace, const pdes_record_t *record, FILE *output)
 {
     const struct netlist *netlist = &trace->circuit->netlist;
-    bool waves = trace->files[TRACE_WAVES] != NULL;
+    bool waves = trace->waves.stream != NULL;
+    if (waves && trace->vcd.file == NULL)
+        vcd_begin(&trace->vcd, trace->waves.stream, trace->circuit);
+    if (record == NULL)
+        return;
     if (waves)
         vcd_advance(&trace->vcd, (uint64_t)record->time);
     if (record->lp == trace->circuit->gate_count) {
         write_values(trace, output, netlist->outputs.items, netlist->outputs.count);
-        write_values(trace, trace->files[TRACE_VECTORS], netlist->inputs.items,
-                     netlist->inputs.count);
+        write_values(trace, trace->vectors.stream, netlist->inputs.items, netlist->inputs.count);
         return;
     }
     trace->values[record->lp] = *(const bool *)record->bytes;
@@ -65,31 +53,8 @@ static void take(struct trace *trace, const pdes_record_t *record, FILE *output)
         vcd_change(&trace->vcd, record->lp, trace->values[record->lp]);
 }
 
-static int write_error(FILE *file, bool last)
-{
-    if (file == NULL || !((last && fflush(file) != 0) || ferror(file)))
-        return 0;
-    return errno != 0 ? errno : EIO;
-}
-
-int trace_record(struct trace *trace, const pdes_record_t *record, FILE *output)
-{
-    int status = trace->begun ? 0 : begin(trace);
-    if (status != 0)
-        return status;
-    if (record != NULL)
-        take(trace, record, output);
-    for (int index = 0; index < TRACE_FILES && status == 0; index++)
-        status = write_error(trace->files[index], record == NULL);
-    return status != 0 ? status : write_error(output, false);
-}
-
 void trace_destroy(struct trace *trace)
 {
-    for (int index = 0; index < TRACE_FILES; index++) {
-        if (trace->files[index] != NULL)
-            fclose(trace->files[index]);
-    }
     free(trace->values);
     free(trace->line);
 }

@@ -2,20 +2,13 @@
 #ifndef MODELS_CIRCUIT_TRACE_H
 #define MODELS_CIRCUIT_TRACE_H
 
-#include <pdes/run.h>
+#include <pdes/main.h>
 
 #include "circuit/vcd.h"
 
-enum trace_file {
-    TRACE_VECTORS,
-    TRACE_WAVES,
-    TRACE_FILES,
-};
-
 struct trace {
     const struct circuit *circuit;
-    FILE *files[TRACE_FILES]; /* NULL if not wanted; each is emptied at the first record */
-    bool begun;
+    pdes_output_t vectors, waves;
     bool *values; /* by gate; current for the watched ones */
     char *line;
     struct vcd vcd;
@@ -24,10 +17,8 @@ struct trace {
 /* Marks the gates whose changes are needed. Returns 0 or ENOMEM. */
 int trace_watch(struct trace *trace, struct circuit *circuit, bool ports, bool every_signal);
 
-/* Takes each record, and then NULL. Returns 0, or the errno value of a failed write. */
-int trace_record(struct trace *trace, const pdes_record_t *record, FILE *output);
-
-/* Closes the files too. */
+/* Takes each record, and then NULL. */
+void trace_record(struct trace *trace, const pdes_record_t *record, FILE *output);
 void trace_destroy(struct trace *trace);
 
 #endif

@@ -1,6 +1,5 @@
 #include "epidemic/curve.h"
 
-#include <errno.h>
 #include <inttypes.h>
 
 #include "common/csv.h"
@@ -82,8 +81,8 @@ static void close_row(struct curve *curve, double time)
     curve->rows++;
 }
 
-int curve_add(struct curve *curve, const struct world *world, const pdes_record_t *record,
-              FILE *output)
+void curve_add(struct curve *curve, const struct world *world, const pdes_record_t *record,
+               FILE *output)
 {
     if (output && curve->rows == 0 && curve->counted == 0)
         write_header(curve, output);
@@ -103,7 +102,6 @@ int curve_add(struct curve *curve, const struct world *world, const pdes_record_
         if (output && !curve->by_location)
             write_sum(curve, output);
     }
-    return output && ferror(output) ? errno : 0;
 }
 
 void curve_report(const struct curve *curve, pdes_report_t *report)

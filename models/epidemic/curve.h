@@ -31,9 +31,9 @@ struct curve {
     double points[CURVE_COLUMNS][CURVE_POINTS + 1];
 };
 
-/* Takes the records in order. `output` may be NULL. Returns 0 or an errno value. */
-int curve_add(struct curve *curve, const struct world *world, const pdes_record_t *record,
-              FILE *output);
+/* Takes the records in order. `output` may be NULL. */
+void curve_add(struct curve *curve, const struct world *world, const pdes_record_t *record,
+               FILE *output);
 void curve_report(const struct curve *curve, pdes_report_t *report);
 
 #endif

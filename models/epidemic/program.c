@@ -113,7 +113,9 @@ static int prepare(void *data, pdes_setup_t *setup, pdes_model_t *model)
 static int record(void *data, const pdes_record_t *census, FILE *output)
 {
     struct settings *settings = data;
-    return census ? curve_add(settings->curve, &settings->world, census, output) : 0;
+    if (census)
+        curve_add(settings->curve, &settings->world, census, output);
+    return 0;
 }
 
 static void report(void *data, const pdes_result_t *result, pdes_report_t *results)

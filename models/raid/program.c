@@ -86,7 +86,7 @@ static int record(void *data, const pdes_record_t *written, FILE *output)
         fprintf(output, ",%s,%" PRIu64 ",%u,%.0f\n", done->request.writes ? "write" : "read",
                 done->request.first_unit, done->request.units, written->time - done->arrival);
     }
-    return ferror(output) ? errno : 0;
+    return 0;
 }
 
 static double ratio(double part, double whole)

@@ -80,7 +80,7 @@ static int collect_flags(pdes_setup_t *setup)
         setup->settings.config.end = program->end;
     for (size_t i = 0; i < count; i++) {
         const pdes_option_t *option = &program->options[i];
-        if (option->offset >= program->data_size || option->type > PDES_OPTION_SWITCH)
+        if (option->offset >= program->data_size || option->type > PDES_OPTION_OUTPUT)
             return setup_fail(setup, STATUS_FAILED,
                               "the option --%s has no valid type, or lies beyond data_size",
                               option->name);

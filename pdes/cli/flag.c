@@ -10,7 +10,7 @@ struct flag flag_from_option(const pdes_option_t *option)
     static const enum flag_type types[] = {
         [PDES_OPTION_COUNT] = FLAG_COUNT,   [PDES_OPTION_REAL] = FLAG_REAL,
         [PDES_OPTION_CHOICE] = FLAG_CHOICE, [PDES_OPTION_TEXT] = FLAG_TEXT,
-        [PDES_OPTION_SWITCH] = FLAG_SWITCH,
+        [PDES_OPTION_SWITCH] = FLAG_SWITCH, [PDES_OPTION_OUTPUT] = FLAG_OUTPUT,
     };
     struct flag flag = {
         .group = GROUP_MODEL,
@@ -69,6 +69,7 @@ bool flag_parse(const struct flag *flag, const char *text, struct complaint *com
         *(int *)variable = (int)flag->least + index;
         return true;
     case FLAG_TEXT:
+    case FLAG_OUTPUT:
         *(const char **)variable = text;
         return true;
     case FLAG_HTM:
@@ -101,7 +102,8 @@ json_t *flag_json(const struct flag *flag)
     case FLAG_CHOICE:
         return choice_json(flag);
     case FLAG_TEXT:
-        return json_text(*(const char *const *)variable);
+    case FLAG_OUTPUT:
+        return json_text(flag_text(flag));
     case FLAG_SWITCH:
         return json_boolean(*(const bool *)variable);
     case FLAG_HTM:

@@ -14,6 +14,7 @@ enum flag_type {
     FLAG_REAL,
     FLAG_CHOICE, /* an int or enum: `least` plus the index of a word in `value` */
     FLAG_TEXT,
+    FLAG_OUTPUT, /* a pdes_output_t, which starts with its text */
     FLAG_SWITCH, /* --NAME sets a bool, and --no-NAME clears it */
     FLAG_HTM,    /* one of htm_flags, with a struct htm_options for its variable */
 };
@@ -51,6 +52,13 @@ struct flag *flag_find(struct flag *flags, size_t count, const char *name, size_
 static inline void *flag_variable(const struct flag *flag)
 {
     return (char *)flag->base + flag->offset;
+}
+
+/* NULL for a flag of another type. */
+static inline const char *flag_text(const struct flag *flag)
+{
+    bool is_text = flag->type == FLAG_TEXT || flag->type == FLAG_OUTPUT;
+    return is_text ? *(const char **)flag_variable(flag) : NULL;
 }
 
 /* Stores a value in a flag that is not a switch. */

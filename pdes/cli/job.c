@@ -21,13 +21,13 @@ static void write_record(void *context)
     const pdes_record_t *record = callback->argument;
     struct job *job = callback->job;
     const pdes_program_t *program = &job->setup.program;
-    FILE *stream = job->output.stream;
+    FILE *stream = job->setup.settings.output.stream;
     errno = 0;
     if (program->record != NULL)
         job->output_error = program->record(job->setup.data, record, stream);
     else if (record != NULL && stream != NULL)
         fwrite(record->bytes, 1, record->size, stream);
-    if (job->output_error == 0 && stream != NULL && ferror(stream))
+    if (job->output_error == 0 && files_failed(&job->files) != NULL)
         job->output_error = errno != 0 ? errno : EIO;
 }
 
@@ -93,7 +93,7 @@ static void simulate(void *context)
     config.context = job;
     config.progress = take_progress;
     config.locks = take_locks;
-    if (setup->program.record != NULL || setup->settings.output_path != NULL)
+    if (setup->program.record != NULL || setup->settings.output.path != NULL)
         config.output = take_record;
     job->error = pdes_run(&setup->model, &config, &job->result);
 }
@@ -105,16 +105,13 @@ static int finish_output(struct job *job)
     if (job->error == 0)
         take_record(NULL, job);
     if (job->output_error != 0) {
-        bool ours = job->output.stream != NULL && ferror(job->output.stream);
-        const char *path = ours ? setup->settings.output_path : "the model's output";
-        return setup_cannot_write(setup, STATUS_FAILED, path, job->output_error);
+        const char *path = files_failed(&job->files);
+        return setup_cannot_write(setup, STATUS_FAILED, path != NULL ? path : "the model's output",
+                                  job->output_error);
     }
-    if (job->output.stream == NULL || (job->error != 0 && job->error != ECANCELED))
+    if (job->error != 0 && job->error != ECANCELED)
         return STATUS_DONE;
-    int error = outfile_commit(&job->output);
-    return error == 0
-               ? STATUS_DONE
-               : setup_cannot_write(setup, STATUS_FAILED, setup->settings.output_path, error);
+    return files_commit(&job->files, setup, job->error != 0);
 }
 
 static int report(struct job *job)
@@ -128,8 +125,7 @@ static int report(struct job *job)
     /* The file comes first, so that it exists even if nobody reads the summary. */
     int error = settings->json_path != NULL ? json_write_file(settings->json_path, document) : 0;
     if (!settings->quiet && !outfile_is_standard_output(settings->json_path))
-        print_summary(outfile_is_standard_output(settings->output_path) ? stderr : stdout,
-                      document);
+        print_summary(job->files.standard_output ? stderr : stdout, document);
     json_decref(document);
     return error == 0 ? STATUS_DONE
                       : setup_cannot_write(setup, STATUS_FAILED, settings->json_path, error);

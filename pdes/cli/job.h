@@ -2,8 +2,8 @@
 #ifndef PDES_CLI_JOB_H
 #define PDES_CLI_JOB_H
 
+#include "files.h"
 #include "setup.h"
-#include "support/outfile.h"
 
 struct job {
     pdes_setup_t setup;
@@ -11,7 +11,7 @@ struct job {
     bool leading;  /* this is rank 0 */
     bool prepared; /* so the model is owed its `release` */
 
-    struct outfile output;
+    struct files files;
     int output_error;
     double started;
 

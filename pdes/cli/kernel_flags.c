@@ -22,8 +22,8 @@ const struct flag kernel_flags[] = {
      "Run each event twice, sequentially, and name the first whose effects differ",
      AT(config.check_model)},
 
-    {GROUP_FILES, FLAG_TEXT, "output", "FILE",
-     "Write the model's committed output; - is standard output", AT(output_path)},
+    {GROUP_FILES, FLAG_OUTPUT, "output", "FILE",
+     "Write the model's committed output; - is standard output", AT(output)},
     {GROUP_FILES, FLAG_TEXT, "json", "FILE",
      "Write the result file; - is standard output", AT(json_path)},
     {GROUP_FILES, FLAG_TEXT, "config", "FILE",

@@ -2,30 +2,8 @@
 #include <errno.h>
 #include <string.h>
 
-#include "flag.h"
 #include "job.h"
 #include "support/flags.h"
-
-/* Any other text on the command line may be the name of an input, or of another output. */
-static int check_destination(pdes_setup_t *setup, const char *name, const char *const *path)
-{
-    if (*path == NULL)
-        return STATUS_DONE;
-    if (outfile_replaces(*path, setup->file))
-        return setup_fail(setup, STATUS_USAGE, "--%s would replace the input file %s", name, *path);
-    for (const struct flag *flag = setup->flags; flag < setup->flags + setup->flag_count; flag++) {
-        const char *const *other = flag_variable(flag);
-        if (flag->type != FLAG_TEXT || !flag->given || other == path)
-            continue;
-        if (outfile_replaces(*path, *other) ||
-            (flag->group == GROUP_FILES && outfile_is_standard_output(*path) &&
-             outfile_is_standard_output(*other)))
-            return setup_fail(setup, STATUS_USAGE, "--%s and --%s name the same file, %s", name,
-                              flag->name, *path);
-    }
-    int error = outfile_check(*path);
-    return error == 0 ? STATUS_DONE : setup_cannot_write(setup, STATUS_USAGE, *path, error);
-}
 
 static int prepare_model(struct job *job)
 {
@@ -50,20 +28,6 @@ static int enter_machine(struct job *job, char **argv)
     return htm_enter(&job->setup.htm, argv) ? STATUS_DONE : STATUS_FAILED;
 }
 
-static int open_files(struct job *job)
-{
-    pdes_setup_t *setup = &job->setup;
-    const struct settings *settings = &setup->settings;
-    int status = check_destination(setup, "json", &settings->json_path);
-    if (status == STATUS_DONE)
-        status = check_destination(setup, "output", &settings->output_path);
-    if (status != STATUS_DONE || settings->output_path == NULL)
-        return status;
-    int error = outfile_open(&job->output, settings->output_path);
-    return error == 0 ? STATUS_DONE
-                      : setup_cannot_write(setup, STATUS_USAGE, settings->output_path, error);
-}
-
 /* Files come last, or their names would move the model's data between simulated cache lines. */
 static int prepare(struct job *job)
 {
@@ -71,7 +35,7 @@ static int prepare(struct job *job)
     int status = prepare_model(job);
     if (status == STATUS_DONE)
         status = setup_configure(&job->setup);
-    return status == STATUS_DONE && job->leading ? open_files(job) : status;
+    return status == STATUS_DONE && job->leading ? files_open(&job->files, &job->setup) : status;
 }
 
 static int serve(struct job *job, int argc, char **argv)
@@ -118,7 +82,7 @@ int pdes_main(int argc, char **argv, const pdes_program_t *const *programs, size
         print_error("%s", setup->message);
     status = program_finish(status);
 
-    outfile_discard(&job.output);
+    files_destroy(&job.files);
     if (job.prepared && setup->program.release != NULL)
         setup->program.release(setup->data);
     /* A launcher kills the job when one rank fails, so none leaves before rank 0 has reported. */

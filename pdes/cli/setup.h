@@ -20,7 +20,8 @@ enum request {
 /* Where the kernel's flags are stored. */
 struct settings {
     pdes_config_t config;
-    const char *json_path, *output_path, *config_path;
+    pdes_output_t output;
+    const char *json_path, *config_path;
     bool quiet;
 };
 

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include <criterion/criterion.h>
 
@@ -229,19 +230,43 @@ Test(circuit, names_stay_names_in_a_waveform)
 
 Test(circuit, no_file_is_lost_to_a_waveform)
 {
-    const char *netlist = scratch_file("hazard.bench", hazard);
-    const char *old = scratch_file("old.vcd", "precious");
-    expect_failure(RUN("tsx-pdes", "circuit", netlist, "--vcd", netlist), 2, "something else");
-    expect_failure(RUN("tsx-pdes", "circuit", netlist, "--vcd", old, "--save-vectors", old), 2,
-                   "something else");
-    expect_failure(RUN("tsx-pdes", "circuit", netlist, "--vcd", old, "--period", "2"), 2, "period");
-    cr_expect_str_eq(read_file(netlist), hazard);
-    cr_expect_str_eq(read_file(old), "precious");
+    static const struct {
+        const char *flags;
+        int status;
+        const char *message;
+    } cases[] = {
+        {"old --vcd old", 2, "--vcd would replace the input file"},
+        {"--vcd old --save-vectors old", 2, "name the same file"},
+        {"--vcd config --config config", 2, "name the same file"},
+        {"--vcd new --output new", 2, "name the same file"},
+        {"--vcd - --json -", 2, "name the same file"},
+        {"--vcd old --save-vectors new --sync conservative --schedule static", 2, "exclusive"},
+        {"--vcd old --save-vectors new --output /dev/full", 1, "cannot write /dev/full"},
+        {"--vcd old --output new --memory-limit 1", 1, "memory limit"},
+    };
+    const char *config = "Simulation : Sequential\n";
+    scratch_file("old", hazard);
+    scratch_file("config", config);
+    cr_assert_eq(chdir(scratch_folder()), 0);
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        struct run run = run_line("tsx-pdes circuit --cycles 1 %s", cases[i].flags);
+        expect_failure(run, cases[i].status, cases[i].message);
+        cr_expect_str_eq(read_file("old"), hazard, "%s", run.command);
+        cr_expect_str_eq(read_file("config"), config, "%s", run.command);
+        cr_expect_eq(count_files("."), 2, "%s", run.command);
+    }
+}
+
+Test(circuit, a_waveform_can_go_to_standard_output)
+{
+    struct run run = run_line("tsx-pdes circuit --bits 1 --cycles 1 --vcd -");
+    expect_contains(run_output(run), "$enddefinitions");
+    expect_contains(run.err, "digest");
 }
 
 Test(circuit, a_waveform_that_cannot_be_written_is_reported)
 {
     expect_failure(simulate(hazard, "1\n", formatted("--vcd %s", scratch_path("no/such.vcd"))), 2,
                    "no/such.vcd");
-    expect_failure(simulate(hazard, "1\n", "--vcd /dev/full"), 1, "No space left");
+    expect_failure(simulate(hazard, "1\n", "--vcd /dev/full"), 1, "write /dev/full: No space left");
 }

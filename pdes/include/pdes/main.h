@@ -34,7 +34,15 @@ typedef enum pdes_option_type {
     PDES_OPTION_CHOICE, /* int: the index of one of the words in `value`, as in "ring|mesh" */
     PDES_OPTION_TEXT,   /* const char * */
     PDES_OPTION_SWITCH, /* bool */
+    PDES_OPTION_OUTPUT, /* pdes_output_t */
 } pdes_option_type_t;
+
+/* A file that the model's `record` writes. It is checked, opened and put in place as --output is,
+ * and a failed write ends the run. */
+typedef struct pdes_output {
+    const char *path; /* NULL if the flag was not given */
+    FILE *stream;     /* open from the first record to the last */
+} pdes_output_t;
 
 /* A flag of the model, stored at `offset` in its data. This structure never grows. */
 typedef struct pdes_option {
@@ -69,7 +77,8 @@ typedef struct pdes_program {
      * pdes_refuse()'s value for bad input, or ENOMEM. */
     int (*prepare)(void *data, pdes_setup_t *setup, pdes_model_t *model);
     /* Receives each committed record, and then NULL once after the LPs have finished; `output` is
-     * NULL without --output. Returns 0 or an errno value. By default records are copied there. */
+     * NULL without --output, and needs no check for errors. Returns 0, or an errno value that
+     * fails the run. By default records are copied there. */
     int (*record)(void *data, const pdes_record_t *record, FILE *output);
     void (*report)(void *data, const pdes_result_t *result, pdes_report_t *report); /* optional */
     void (*release)(void *data); /* optional; also runs after `prepare` has failed */

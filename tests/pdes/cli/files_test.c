@@ -47,6 +47,16 @@ Test(files, a_failed_model_leaves_its_output_and_no_result)
     cr_expect_eq(count_files(scratch_folder()), 1);
 }
 
+Test(files, a_failed_model_leaves_an_old_file)
+{
+    const char *output = scratch_file("output", "old");
+    struct run run = RUN(RING, "--fail-at", "3", "--output", output);
+    expect_failure(run, 1, "the token was dropped");
+    expect_contains(run.err, "output is left as it was");
+    cr_expect_str_eq(read_file(output), "old");
+    cr_expect_eq(count_files(scratch_folder()), 1);
+}
+
 static void expect_one_failure(struct run run, const char *message)
 {
     expect_failure(run, 1, message);

@@ -17,25 +17,19 @@ struct decoder {
     TSX_OWN_LINE uint32_t cache[PROGRAM_LENGTH]; /* 0 until decoded */
 };
 
-struct decoder *decoder_create(tsx_class_t *lock_class, uint64_t grain, double locked_share)
+struct decoder *decoder_create(uint64_t grain, double locked_share)
 {
     struct decoder *decoder = aligned_alloc(TSX_CACHE_LINE, sizeof *decoder);
     if (!decoder)
         return NULL;
     uint64_t locked_grain = (uint64_t)((double)grain * locked_share);
     *decoder = (struct decoder){.locked_grain = locked_grain, .free_grain = grain - locked_grain};
-    if (tsx_lock_init(&decoder->lock, lock_class) != 0) {
-        free(decoder);
-        return NULL;
-    }
     return decoder;
 }
 
-void decoder_destroy(struct decoder *decoder)
+tsx_lock_t *decoder_lock(struct decoder *decoder)
 {
-    if (decoder)
-        tsx_lock_destroy(&decoder->lock);
-    free(decoder);
+    return &decoder->lock;
 }
 
 static uint32_t decode(uint64_t address)

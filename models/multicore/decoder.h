@@ -12,9 +12,10 @@
 struct decoder;
 
 /* Each instruction computes for `grain` nanoseconds, `locked_share` of them under the lock.
- * Returns NULL if memory ran out. */
-struct decoder *decoder_create(tsx_class_t *lock_class, uint64_t grain, double locked_share);
-void decoder_destroy(struct decoder *decoder); /* takes NULL too */
+ * Returns NULL if memory ran out; otherwise free() it. */
+struct decoder *decoder_create(uint64_t grain, double locked_share);
+/* To be initialized before the first instruction. */
+tsx_lock_t *decoder_lock(struct decoder *decoder);
 
 /* Runs the instruction at an address, on any thread. Returns its decoded form. */
 uint32_t decoder_run(struct decoder *decoder, uint32_t address);

@@ -1,5 +1,6 @@
 /* tsx-pdes multicore */
 #include <errno.h>
+#include <stdlib.h>
 
 #include "common/work.h"
 #include "multicore/multicore.h"
@@ -15,7 +16,6 @@ struct settings {
     int core;
     uint64_t grain;
     double locked_share;
-    tsx_class_t *lock_class;
 };
 
 #define AT(field) offsetof(struct settings, field)
@@ -47,20 +47,11 @@ static const struct settings defaults = {
     .locked_share = 0.2,
 };
 
-/* The cores' lock follows --lock and --retries, as the kernel's do. */
-static int make_heavy(struct settings *settings, const pdes_config_t *config)
+static int make_heavy(struct settings *settings, pdes_setup_t *setup)
 {
-    tsx_class_config_t class_config = TSX_CLASS_CONFIG_INIT;
-    class_config.name = "decoder";
-    class_config.backend = config->lock;
-    class_config.retries = config->retries;
-    class_config.statistics = true;
-    int status = tsx_class_create(&settings->lock_class, &class_config);
-    if (status != 0)
-        return status;
-    settings->chip.decoder =
-        decoder_create(settings->lock_class, settings->grain, settings->locked_share);
-    return settings->chip.decoder ? 0 : ENOMEM;
+    struct decoder *decoder = decoder_create(settings->grain, settings->locked_share);
+    settings->chip.decoder = decoder;
+    return decoder ? pdes_setup_locks(setup, "decoder", decoder_lock(decoder), 1) : ENOMEM;
 }
 
 static int prepare(void *data, pdes_setup_t *setup, pdes_model_t *model)
@@ -72,22 +63,9 @@ static int prepare(void *data, pdes_setup_t *setup, pdes_model_t *model)
     if (settings->core == CORE_SIMPLE &&
         (pdes_setup_given(setup, "grain") || pdes_setup_given(setup, "locked-share")))
         return pdes_refuse(setup, "--grain and --locked-share need --core heavy");
-    int status = settings->core == CORE_HEAVY ? make_heavy(settings, pdes_setup_config(setup)) : 0;
+    int status = settings->core == CORE_HEAVY ? make_heavy(settings, setup) : 0;
     multicore_describe(&settings->chip, model);
     return status;
-}
-
-static void report_lock(const tsx_class_t *lock_class, pdes_report_t *results)
-{
-    tsx_stats_t stats = TSX_STATS_INIT;
-    tsx_class_stats(lock_class, &stats);
-    pdes_report_text(results, "decoder_lock_backend", tsx_backend_name(stats.backend));
-    pdes_report_count(results, "decoder_lock_acquisitions", stats.acquisitions);
-    pdes_report_count(results, "decoder_lock_contended", stats.contended);
-    if (stats.commits == TSX_UNKNOWN)
-        pdes_report_real(results, "decoder_lock_commits", NAN);
-    else
-        pdes_report_count(results, "decoder_lock_commits", stats.commits);
 }
 
 static void report(void *data, const pdes_result_t *result, pdes_report_t *results)
@@ -103,15 +81,12 @@ static void report(void *data, const pdes_result_t *result, pdes_report_t *resul
     pdes_report_count(results, "writes", total->writes);
     pdes_report_real(results, "read_latency",
                      total->reads > 0 ? (double)total->read_cycles / (double)total->reads : NAN);
-    if (settings->lock_class)
-        report_lock(settings->lock_class, results);
 }
 
 static void release(void *data)
 {
     struct settings *settings = data;
-    decoder_destroy(settings->chip.decoder);
-    tsx_class_destroy(settings->lock_class);
+    free(settings->chip.decoder);
 }
 
 const pdes_program_t multicore_program = {

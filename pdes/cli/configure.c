@@ -7,12 +7,12 @@
 #include "setup.h"
 #include "warped.h"
 
-static bool uses_locks(const pdes_config_t *resolved)
+static bool uses_locks(const pdes_setup_t *setup)
 {
-    pdes_schedule_t schedule = resolved->schedule;
+    pdes_schedule_t schedule = setup->resolved.schedule;
     bool shared = schedule >= PDES_SCHEDULE_STATIC && schedule <= PDES_SCHEDULE_MIGRATE_HOME;
     bool tasks = schedule >= PDES_SCHEDULE_FIFO && schedule <= PDES_SCHEDULE_AFFINITY;
-    return shared || tasks;
+    return shared || tasks || setup->model_locks != NULL;
 }
 
 static bool resolves(pdes_setup_t *setup, const pdes_config_t *config)
@@ -80,7 +80,7 @@ int setup_configure(pdes_setup_t *setup)
     if (!resolves(setup, &setup->settings.config))
         return STATUS_USAGE;
     tsx_backend_t preset;
-    if (uses_locks(&setup->resolved) && setup->resolved.lock == TSX_BACKEND_DEFAULT &&
+    if (uses_locks(setup) && setup->resolved.lock == TSX_BACKEND_DEFAULT &&
         tsx_backend_default(&preset) != 0)
         return setup_fail(setup, STATUS_USAGE,
                           "TSXLOCK_BACKEND: expected auto, mutex, cas, hle or rtm, not '%.100s'",
@@ -90,7 +90,7 @@ int setup_configure(pdes_setup_t *setup)
 
 void setup_resolve(pdes_setup_t *setup)
 {
-    if (!resolves(setup, &setup->settings.config) || !uses_locks(&setup->resolved))
+    if (!resolves(setup, &setup->settings.config) || !uses_locks(setup))
         return;
     tsx_backend_t *lock = &setup->resolved.lock;
     if (*lock == TSX_BACKEND_DEFAULT)
@@ -107,7 +107,7 @@ void setup_print_warnings(const pdes_setup_t *setup)
     if (setup->overruled[0] != '\0')
         print_warning("%s: ignored, as the flags rule them out: %s", path, setup->overruled);
     if (pdes_setup_given(setup, "lock") && setup->resolved.sync != PDES_SYNC_SEQUENTIAL &&
-        !uses_locks(&setup->resolved))
+        !uses_locks(setup))
         print_warning("--lock has no effect: this schedule takes no locks, unlike static");
     if (setup->no_elision != NULL)
         print_warning("%s cannot run here (%s), so the locks use %s%s",

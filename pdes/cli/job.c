@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "describe/describe.h"
+#include "model_locks.h"
 #include "result.h"
 #include "support/json.h"
 #include "support/progress.h"
@@ -95,7 +96,10 @@ static void simulate(void *context)
     config.locks = take_locks;
     if (setup->program.record != NULL || setup->settings.output.path != NULL)
         config.output = take_record;
-    job->error = pdes_run(&setup->model, &config, &job->result);
+    job->error = model_locks_open(setup->model_locks, &config, &job->result);
+    if (job->error == 0)
+        job->error = pdes_run(&setup->model, &config, &job->result);
+    model_locks_close(setup->model_locks, &config);
 }
 
 /* A model that fails keeps the output that it committed, which may show why it failed. */

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "flag.h"
+#include "model_locks.h"
 
 int setup_fail(pdes_setup_t *setup, int status, const char *format, ...)
 {
@@ -29,6 +30,10 @@ int setup_cannot_write(pdes_setup_t *setup, int status, const char *path, int er
 
 void setup_destroy(pdes_setup_t *setup)
 {
+    for (struct model_locks *next; setup->model_locks != NULL; setup->model_locks = next) {
+        next = setup->model_locks->next;
+        free(setup->model_locks);
+    }
     free(setup->data);
     free(setup->flags);
     free(setup->ignored_keys);

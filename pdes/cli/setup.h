@@ -39,6 +39,7 @@ struct pdes_setup {
     size_t flag_count;
 
     pdes_model_t model;
+    struct model_locks *model_locks;
     pdes_config_t resolved; /* settings.config, with the defaults filled in */
     tsx_backend_t backend;  /* what the locks really use; TSX_BACKEND_DEFAULT without locks */
     const char *no_elision; /* why the lock backend that was asked for cannot run, or NULL */

@@ -64,15 +64,38 @@ Test(multicore, writes_make_reads_queue)
                  2 * number_at(sequentially(formatted("%s --writes 0", chip)), "read_latency"));
 }
 
+static struct run heavy(const char *flags)
+{
+    return run_line("tsx-pdes multicore --cores 4 --core heavy --grain 0 --reads 0 --writes 0 "
+                    "--end 641 --threads 2 --sync conservative --json - %s",
+                    flags);
+}
+
+static void expect_the_lock(struct run run, const char *backend)
+{
+    json_t *result = run_json(run);
+    cr_expect_str_empty(run.err);
+    cr_expect_eq(number_at(result, "results.instructions"), 4 * 640);
+    cr_expect_str_eq(text_at(result, "locks.0.name"), "decoder");
+    cr_expect_str_eq(text_at(result, "locks.0.backend"), backend);
+    /* Each core has also begun its next 64. */
+    cr_expect_eq(number_at(result, "locks.0.acquisitions"), 4 * (640 + 64));
+}
+
 Test(multicore, heavy_cores_take_the_lock_for_each_instruction)
 {
-    json_t *results = multicore("--cores 4 --core heavy --grain 0 --reads 0 --writes 0 --end 641 "
-                                "--threads 2 --sync conservative");
-    cr_expect_eq(number_at(results, "instructions"), 4 * 640);
-    /* Each core has also begun its next 64. */
-    cr_expect_eq(number_at(results, "decoder_lock_acquisitions"), 4 * (640 + 64));
-    results = multicore("--cores 4 --core heavy --end 10 --lock mutex");
-    cr_expect_str_eq(text_at(results, "decoder_lock_backend"), "mutex");
+    const char *config = scratch_file("config", "Simulation : ThreadedTimeWarp");
+    expect_the_lock(heavy("--lock cas"), "cas");
+    expect_the_lock(heavy(formatted("--schedule fixed --config %s", config)), "mutex");
+}
+
+Test(multicore, the_simulated_machine_elides_that_lock)
+{
+    if (!TSX_HAVE_SIM)
+        cr_skip_test("built without the simulated machine");
+    struct run run = heavy("--htm sim --lock rtm");
+    expect_the_lock(run, "rtm");
+    cr_expect_gt(number_at(run_json(run), "locks.0.commits"), 0);
 }
 
 Test(multicore, flags_that_disagree_are_refused)

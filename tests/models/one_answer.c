@@ -33,11 +33,6 @@ static struct answer answer_of(const char *arguments, const char *configuration)
     const char *path = scratch_path("one-answer");
     json_t *result =
         run_json(run_line("tsx-pdes %s %s --output %s --json -", arguments, configuration, path));
-    /* What happened to a lock depends on the threads, not on the model. */
-    json_object_del(json_at(result, "results"), "decoder_lock_backend");
-    json_object_del(json_at(result, "results"), "decoder_lock_acquisitions");
-    json_object_del(json_at(result, "results"), "decoder_lock_contended");
-    json_object_del(json_at(result, "results"), "decoder_lock_commits");
     return (struct answer){result, read_file(path)};
 }
 

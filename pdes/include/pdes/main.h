@@ -94,6 +94,10 @@ const char *pdes_setup_file(const pdes_setup_t *setup);
 const pdes_config_t *pdes_setup_config(const pdes_setup_t *setup);
 /* Whether the user gave this flag, the model's or the kernel's; named without dashes. */
 bool pdes_setup_given(const pdes_setup_t *setup, const char *flag);
+/* Has `count` locks of the model initialized for the run, and destroyed after it. They follow
+ * --lock and its kin, and rank 0's statistics join the kernel's under `name`, which must last as
+ * long as they do. Returns 0 or ENOMEM. */
+int pdes_setup_locks(pdes_setup_t *setup, const char *name, tsx_lock_t *locks, size_t count);
 /* Sets the message for bad input, and returns EINVAL. */
 int pdes_refuse(pdes_setup_t *setup, const char *format, ...) __attribute__((format(printf, 2, 3)));
 

@@ -1,7 +1,7 @@
 find_package(EXPAT REQUIRED)
 
 set(sources
-  common/array.c common/csv.c common/generated.c common/input.c common/names.c
+  common/array.c common/generated.c common/input.c common/names.c
   epidemic/curve.c epidemic/disease.c epidemic/epidemic.c epidemic/network.c epidemic/program.c
   epidemic/residents.c epidemic/world.c epidemic/world_file.c epidemic/xml.c
   multicore/decoder.c multicore/multicore.c multicore/program.c

@@ -66,6 +66,7 @@ static void generate(FILE *file, const void *data)
 static int load_netlist(struct run *run, pdes_setup_t *setup)
 {
     if (pdes_setup_file(setup) != NULL) {
+        run->bits = 0; /* null in the result file */
         int status = input_excludes(setup, (const char *const[]){"bits", NULL});
         return status != 0 ? status : input_read(setup, pdes_setup_file(setup), parse_netlist, run);
     }

@@ -2,8 +2,6 @@
 
 #include <inttypes.h>
 
-#include "common/csv.h"
-
 static const char *const column_names[CURVE_COLUMNS] = {
     "time", "uninfected", "latent", "incubating", "infectious", "asympt", "recovered", "travelling",
 };
@@ -33,7 +31,7 @@ static void write_location(const struct world *world, const pdes_record_t *recor
     if (world->generated)
         fprintf(output, "%" PRIu32, record->lp);
     else
-        csv_write_text(output, names_text(&world->names, world->locations.items[record->lp].name));
+        pdes_csv_text(output, names_text(&world->names, world->locations.items[record->lp].name));
     write_stages(record->bytes, output);
     fputc('\n', output);
 }

@@ -90,6 +90,21 @@ static int apply_flags(struct settings *settings, pdes_setup_t *setup)
     return 0;
 }
 
+/* For the result file. */
+static void show_values_in_effect(struct settings *settings)
+{
+    const struct world *world = &settings->world;
+    bool ring = world->plan.kind == NETWORK_WATTS_STROGATZ;
+    settings->locations = world->locations.count;
+    settings->people = world->population;
+    settings->scenario = world->generated ? settings->scenario : -1;
+    settings->network = (int)world->plan.kind;
+    settings->degree = ring ? world->plan.degree : UINT64_MAX;
+    settings->rewiring = ring ? world->plan.rewiring : NAN;
+    settings->transmissibility = world->disease.transmissibility;
+    settings->refresh = world->disease.refresh_interval;
+}
+
 static int prepare(void *data, pdes_setup_t *setup, pdes_model_t *model)
 {
     struct settings *settings = data;
@@ -106,6 +121,7 @@ static int prepare(void *data, pdes_setup_t *setup, pdes_model_t *model)
     if (!settings->curve || !world_complete(&settings->world, config->seed))
         return ENOMEM;
     settings->curve->by_location = settings->by_location;
+    show_values_in_effect(settings);
     epidemic_describe(&settings->world, model);
     return 0;
 }

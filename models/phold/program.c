@@ -57,6 +57,31 @@ static int prepare_from_flags(struct phold *phold, pdes_setup_t *setup, pdes_mod
     return 0;
 }
 
+/* For the result file. The flags that a file has no one value for are out of range. */
+static struct phold values_in_effect(const struct scenario *scenario)
+{
+    const struct process *first = scenario->processes.items;
+    struct phold phold = {
+        .lps = scenario->lp_count,
+        .start_events = scenario->density,
+        .remote = NAN,
+        .lookahead = SCENARIO_LOOKAHEAD,
+        .mean = NAN,
+        .grain = first->grain,
+        .state_size = first->state_size,
+        .hot_lps = UINT64_MAX,
+        .hot_share = NAN,
+        .hot_dwell = NAN,
+    };
+    for (size_t i = 1; i < scenario->processes.count; i++) {
+        if (first[i].grain != first->grain)
+            phold.grain = UINT64_MAX;
+        if (first[i].state_size != first->state_size)
+            phold.state_size = UINT64_MAX;
+    }
+    return phold;
+}
+
 static int prepare_from_file(struct settings *settings, pdes_setup_t *setup, pdes_model_t *model)
 {
     static const char *const replaced[] = {"lps",       "start-events", "remote",
@@ -68,6 +93,10 @@ static int prepare_from_file(struct settings *settings, pdes_setup_t *setup, pde
         status = input_read(setup, pdes_setup_file(setup), scenario_parse, scenario);
     if (status != 0)
         return status;
+    /* The format has no end mark, and the start of a number or a name is often a valid one. */
+    if (scenario->open_line > 0)
+        pdes_warn(setup, "%s:%u: no newline follows the last word, so the file may be cut off",
+                  pdes_setup_file(setup), scenario->open_line);
 
     bool grain = pdes_setup_given(setup, "grain");
     bool state_size = pdes_setup_given(setup, "state-size");
@@ -77,8 +106,7 @@ static int prepare_from_file(struct settings *settings, pdes_setup_t *setup, pde
         if (state_size)
             scenario->processes.items[i].state_size = settings->phold.state_size;
     }
-    settings->phold.lps = scenario->lp_count;
-    settings->phold.start_events = scenario->density;
+    settings->phold = values_in_effect(scenario);
     scenario_describe(scenario, model);
     return 0;
 }
@@ -97,6 +125,9 @@ static void report(void *data, const pdes_result_t *result, pdes_report_t *resul
     pdes_report_count(results, "lps", phold->lps);
     pdes_report_count(results, "events_in_flight", phold->lps * phold->start_events);
     pdes_report_real(results, "events_per_lp", (double)result->committed / (double)phold->lps);
+    if (settings->scenario.generated)
+        pdes_report_count(results, "outputs_per_lp",
+                          settings->scenario.processes.items->output_count);
     if (settings->scenario.lp_count > 0) {
         pdes_report_count(results, "busiest_lp", settings->scenario.busiest_lp);
         pdes_report_count(results, "busiest_lp_events", settings->scenario.busiest_events);

@@ -135,7 +135,7 @@ void scenario_describe(struct scenario *scenario, pdes_model_t *model)
     model->data = scenario;
     model->lp_count = scenario->lp_count;
     model->state_size = sizeof(struct process_state);
-    model->lookahead = 1;
+    model->lookahead = SCENARIO_LOOKAHEAD;
     model->start = start;
     model->handle = handle;
     model->finish = finish;

@@ -10,6 +10,7 @@
 #define PHOLD_LP_LIMIT 100000000
 #define PHOLD_START_EVENT_LIMIT 1000000
 #define PHOLD_STATE_LIMIT (64 << 20)
+#define SCENARIO_LOOKAHEAD 1 /* the least whole delay */
 
 #define DISTRIBUTION_NAMES "UNIFORM|POISSON|EXPONENTIAL|NORMAL|BINOMIAL|FIXED"
 
@@ -49,6 +50,8 @@ struct scenario {
     uint32_t hot_weight;
     ARRAY(struct hot_spot) hot_spots;
     ARRAY(pdes_id_t) members; /* each hot spot's ascend */
+
+    uint32_t open_line; /* that of the last word, if no newline follows; otherwise 0 */
 
     /* Results. */
     pdes_id_t busiest_lp;

@@ -221,6 +221,15 @@ static int read_list(pdes_text_t *text, struct scenario *scenario)
     return status;
 }
 
+static bool ends_with_newline(const pdes_text_t *text)
+{
+    size_t size;
+    const char *contents = pdes_text_contents(text, &size);
+    while (size > 0 && isblank((unsigned char)contents[size - 1]))
+        size--;
+    return size > 0 && contents[size - 1] == '\n';
+}
+
 int scenario_parse(pdes_text_t *text, void *into)
 {
     struct scenario *scenario = into;
@@ -233,7 +242,9 @@ int scenario_parse(pdes_text_t *text, void *into)
         pdes_text_real(text, pdes_text_token(text), "the distribution's parameter", 0, TIME_LIMIT);
     scenario->generated =
         pdes_text_choice(text, pdes_text_token(text), "the kind of network", "LIST|GENERATE");
-    return scenario->generated ? read_generated(text, scenario) : read_list(text, scenario);
+    status = scenario->generated ? read_generated(text, scenario) : read_list(text, scenario);
+    scenario->open_line = ends_with_newline(text) ? 0 : pdes_text_line(text);
+    return status;
 }
 
 void scenario_destroy(struct scenario *scenario)

@@ -3,7 +3,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "common/csv.h"
 #include "common/generated.h"
 #include "common/input.h"
 #include "programs.h"
@@ -44,6 +43,7 @@ static int load(struct run *run, pdes_setup_t *setup)
     const char *path = pdes_setup_file(setup);
     if (path != NULL) {
         static const char *const sizes[] = {"forks", "fork-disks", "sources", NULL};
+        run->forks = run->width = run->sources = 0; /* null in the result file */
         int status = input_excludes(setup, sizes);
         return status != 0 ? status : input_read(setup, path, parse, &run->raid);
     }
@@ -82,7 +82,7 @@ static int record(void *data, const pdes_record_t *written, FILE *output)
     if (written != NULL) {
         const struct completion *done = written->bytes;
         fprintf(output, "%.0f,", written->time);
-        csv_write_text(output, names_text(&run->raid.names, written->lp));
+        pdes_csv_text(output, names_text(&run->raid.names, written->lp));
         fprintf(output, ",%s,%" PRIu64 ",%u,%.0f\n", done->request.writes ? "write" : "read",
                 done->request.first_unit, done->request.units, written->time - done->arrival);
     }

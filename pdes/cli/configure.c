@@ -103,7 +103,7 @@ void setup_print_warnings(const pdes_setup_t *setup)
 {
     const char *path = setup->settings.config_path;
     if (setup->ignored_keys != NULL)
-        print_warning("%s: ignored, as nothing here corresponds: %s", path, setup->ignored_keys);
+        print_warning("%s: ignored, as they have no effect here: %s", path, setup->ignored_keys);
     if (setup->overruled[0] != '\0')
         print_warning("%s: ignored, as the flags rule them out: %s", path, setup->overruled);
     if (pdes_setup_given(setup, "lock") && setup->resolved.sync != PDES_SYNC_SEQUENTIAL &&

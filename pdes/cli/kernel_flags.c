@@ -34,10 +34,10 @@ const struct flag kernel_flags[] = {
      "How events are kept in order", AT(config.sync)},
     {GROUP_KERNEL, FLAG_COUNT, "threads", "N",
      "Workers in each process (default: the CPUs that it may use)",
-     AT(config.threads), POSITIVE_COUNT},
+     AT(config.threads), .least = 1, .most = MOST_THREADS},
     {GROUP_KERNEL, FLAG_COUNT, "queues", "N",
      "Partitions of the LPs, each with a queue (default: to suit the schedule)",
-     AT(config.queues), POSITIVE_COUNT},
+     AT(config.queues), .least = 1, .most = MOST_QUEUES},
     {GROUP_KERNEL, FLAG_CHOICE, "schedule",
      "static|migrate|migrate-limited|migrate-home|fixed|rotate|adaptive|resilient|fifo|lifo|affinity",
      "Which partition a worker serves next. The first four share partitions under locks "

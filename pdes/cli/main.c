@@ -31,11 +31,14 @@ static int enter_machine(struct job *job, char **argv)
 /* Files come last, or their names would move the model's data between simulated cache lines. */
 static int prepare(struct job *job)
 {
-    interrupt_catch(true);
+    interrupt_catch(false); /* a pipe or a terminal can keep these steps waiting for ever */
     int status = prepare_model(job);
     if (status == STATUS_DONE)
         status = setup_configure(&job->setup);
-    return status == STATUS_DONE && job->leading ? files_open(&job->files, &job->setup) : status;
+    if (status == STATUS_DONE && job->leading)
+        status = files_open(&job->files, &job->setup);
+    interrupt_catch(true);
+    return status != STATUS_DONE && interrupt_requested() ? STATUS_INTERRUPTED : status;
 }
 
 static int serve(struct job *job, int argc, char **argv)

@@ -1,5 +1,6 @@
 /* The results that a model reports. */
 #include "result.h"
+#include "support/csv.h"
 #include "support/json.h"
 
 struct pdes_report {
@@ -45,6 +46,11 @@ void pdes_report_column(pdes_report_t *report, const char *table, const char *co
     columns = json_is_object(columns) ? json_incref(columns) : json_object();
     put(report, columns, column, cells);
     put(report, report->results, table, columns);
+}
+
+void pdes_csv_text(FILE *stream, const char *text)
+{
+    csv_text(stream, text);
 }
 
 json_t *model_results(const pdes_setup_t *setup, const pdes_result_t *result)

@@ -70,3 +70,14 @@ int pdes_refuse(pdes_setup_t *setup, const char *format, ...)
     va_end(values);
     return EINVAL;
 }
+
+void pdes_warn(const pdes_setup_t *setup, const char *format, ...)
+{
+    char message[sizeof setup->message];
+    va_list values;
+    va_start(values, format);
+    vsnprintf(message, sizeof message, format, values);
+    va_end(values);
+    if (pdes_cluster_rank(setup->settings.config.cluster) == 0)
+        print_warning("%s", message);
+}

@@ -8,6 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "setup.h"
 #include "warped_file.h"
 
 #define THREADS "TimeWarp.ThreadControl."
@@ -15,8 +16,6 @@
 #define OUTPUT "TimeWarp.OutputManager."
 
 enum {
-    MOST_THREADS = 1024,
-    MOST_QUEUES = 1024,
     MOST_SECONDS = 1000000,
 };
 

@@ -211,3 +211,16 @@ Test(epidemic, runs_within_little_more_memory_than_a_sequential_run)
     cr_expect_str_eq(text_at(result, "digest"), text_at(expected, "digest"));
     cr_expect_gt(number_at(result, "take_backs"), 0);
 }
+
+Test(epidemic, the_result_shows_the_values_in_effect)
+{
+    const char *command = "tsx-pdes epidemic --people 200 --locations 20 --end 1 --json -";
+    json_t *options = json_at(run_json(run_line("%s", command)), "config.options");
+    cr_expect_str_eq(text_at(options, "network"), "watts-strogatz");
+    cr_expect_eq(number_at(options, "degree"), 8);
+    cr_expect_eq(number_at(options, "rewiring"), 0.1);
+    cr_expect_float_eq(number_at(options, "transmissibility"), 0.0011, 1e-12);
+    cr_expect_eq(number_at(options, "refresh"), 10);
+    options = json_at(run_json(run_line("%s --network full", command)), "config.options");
+    cr_expect(json_is_null(json_at(options, "degree")));
+}

@@ -1,4 +1,5 @@
 #include <math.h>
+#include <string.h>
 
 #include <criterion/criterion.h>
 
@@ -139,6 +140,35 @@ Test(phold_file, faults_are_named_with_their_line)
     expect_refusal("2 1 FIXED 1 LIST\na 0 0 0 0\na 1 0 0 0", "bad:3: LP 'a' is listed twice");
     expect_refusal("2 1 FIXED 1 LIST\na 0 0 0 0\nb 2 0 0 0", "bad:3: LPs are numbered in order");
     expect_refusal("1 1 FIXED 1 LIST\na 0 0 0 0\nb 1 0 0 0", "bad:3: expected nothing after");
+}
+
+Test(phold_file, one_that_may_be_cut_off_gets_a_warning)
+{
+    const char *whole = "30 1 FIXED 1\nGENERATE 16 100 20\n ";
+    for (int size = 0; size <= (int)strlen(whole); size++) {
+        const char *file = scratch_file("cut", formatted("%.*s", size, whole));
+        struct run run = RUN("tsx-pdes", "phold", file, "--end", "0", "--sync", "sequential");
+        if (size >= (int)strlen(whole) - 1)
+            cr_expect(run.status == 0 && *run.err == '\0', "%s", run.err);
+        else if (run.status == 0)
+            expect_contains(run.err, "cut:2: no newline follows the last word");
+        else
+            expect_failure(run, 2, "cut:");
+    }
+}
+
+Test(phold_file, the_result_shows_its_values_and_not_the_defaults_of_flags)
+{
+    json_t *result = from_file("30 2 FIXED 1 GENERATE 16 100 20", 1);
+    cr_expect_eq(number_at(result, "results.outputs_per_lp"), 20);
+    cr_expect(json_equal(json_at(result, "config.options"),
+                         parse_json("{\"lps\": 30, \"start_events\": 2, \"remote\": null,"
+                                    "\"lookahead\": 1.0, \"mean\": null, \"grain\": 400,"
+                                    "\"state_size\": 16, \"hot_lps\": null, \"hot_share\": null,"
+                                    "\"hot_dwell\": null}")));
+    result = from_file("2 1 FIXED 1 LIST a 0 8 1 0 b 1 8 2 0", 1);
+    cr_expect_eq(number_at(result, "config.options.state_size"), 8);
+    cr_expect(json_is_null(json_at(result, "config.options.grain")));
 }
 
 Test(phold_file, warpeds_own_files_run)

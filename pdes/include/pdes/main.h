@@ -44,7 +44,9 @@ typedef struct pdes_output {
     FILE *stream;     /* open from the first record to the last */
 } pdes_output_t;
 
-/* A flag of the model, stored at `offset` in its data. This structure never grows. */
+/* A flag of the model, stored at `offset` in its data. The result file shows the value that
+ * `prepare` leaves there, or null for one that the flag would not accept, such as NaN or a choice
+ * of -1. With `least` and `most` both 0 there are no bounds. This structure never grows. */
 typedef struct pdes_option {
     const char *name;  /* without dashes; NULL ends a list */
     const char *value; /* as --help shows it */
@@ -100,6 +102,12 @@ bool pdes_setup_given(const pdes_setup_t *setup, const char *flag);
 int pdes_setup_locks(pdes_setup_t *setup, const char *name, tsx_lock_t *locks, size_t count);
 /* Sets the message for bad input, and returns EINVAL. */
 int pdes_refuse(pdes_setup_t *setup, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Prints a warning about input that is doubtful but usable; once, however many ranks there are. */
+void pdes_warn(const pdes_setup_t *setup, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* Writes one cell of a CSV file, such that a spreadsheet never runs the text as a formula. */
+void pdes_csv_text(FILE *stream, const char *text);
 
 /* Each adds `name`, in snake case, to the results. NaN is "not measured". */
 void pdes_report_count(pdes_report_t *report, const char *name, uint64_t value);

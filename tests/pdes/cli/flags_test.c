@@ -14,7 +14,7 @@ Test(flags, names_the_cause_of_bad_usage)
         {"phold --threads", "--threads needs a value: N"},
         {"phold --json --pin", "--json needs a value: FILE"},
         {"phold --json=", "--json needs a value"},
-        {"phold --threads 0", "--threads: expected a whole number from 1 to "},
+        {"phold --threads 0", "--threads: expected a whole number from 1 to 1024,"},
         {"phold --threads 4294967297", "--threads: expected"},
         {"phold --end -1", "--end: expected a number of at least 0, not '-1'"},
         {"phold --simulateUntil x", "--simulateUntil: expected"},

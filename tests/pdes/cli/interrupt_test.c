@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "support/run.h"
@@ -39,6 +40,24 @@ Test(interrupt, gives_the_results_of_a_shorter_run)
     expect_a_clean_stop(SIGINT, "optimistic");
     expect_a_clean_stop(SIGTERM, "sequential");
     expect_a_clean_stop(SIGTERM, "conservative");
+}
+
+static bool is_asleep(pid_t pid)
+{
+    return strstr(read_file(formatted("/proc/%d/stat", pid)), ") S ") != NULL;
+}
+
+Test(interrupt, ends_a_wait_for_input)
+{
+    const char *path = scratch_path("pipe");
+    cr_assert_eq(mkfifo(path, 0600), 0);
+    struct run run = run_start(WORDS(RING, "--config", path), NULL);
+    int writer = open(path, O_WRONLY | O_CLOEXEC);
+    while (!is_asleep(run.pid))
+        usleep(1000);
+    kill(run.pid, SIGTERM);
+    cr_expect_eq(run_wait(run).status, 130);
+    close(writer);
 }
 
 Test(interrupt, a_killed_run_leaves_no_result)

@@ -34,11 +34,6 @@ static int prepare(void *data, pdes_setup_t *setup, pdes_model_t *model)
     return 0;
 }
 
-static double ratio(double part, double whole)
-{
-    return whole > 0 ? part / whole : NAN;
-}
-
 static void report(void *data, const pdes_result_t *result, pdes_report_t *results)
 {
     const struct pcs *pcs = data;
@@ -51,14 +46,13 @@ static void report(void *data, const pdes_result_t *result, pdes_report_t *resul
     pdes_report_count(results, "call_attempts", total->attempts);
     pdes_report_count(results, "blocked_calls", total->blocked);
     pdes_report_real(results, "blocking_probability",
-                     ratio((double)total->blocked, (double)total->attempts));
+                     (double)total->blocked / (double)total->attempts);
     pdes_report_count(results, "completed_calls", total->completed);
     pdes_report_count(results, "handoffs", total->handoffs);
     pdes_report_count(results, "dropped_handoffs", total->dropped);
-    pdes_report_real(results, "drop_probability",
-                     ratio((double)total->dropped, (double)total->handoffs));
+    pdes_report_real(results, "drop_probability", (double)total->dropped / (double)total->handoffs);
     pdes_report_real(results, "channel_utilization",
-                     ratio(channel_time, (double)(cells * pcs->channels) * result->time));
+                     channel_time / ((double)(cells * pcs->channels) * result->time));
 }
 
 const pdes_program_t pcs_program = {

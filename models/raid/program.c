@@ -89,11 +89,6 @@ static int record(void *data, const pdes_record_t *written, FILE *output)
     return 0;
 }
 
-static double ratio(double part, double whole)
-{
-    return whole > 0 ? part / whole : NAN;
-}
-
 static void report_sources(const struct run *run, double elapsed, pdes_report_t *results)
 {
     const struct source *sources = run->raid.sources.items;
@@ -111,8 +106,8 @@ static void report_sources(const struct run *run, double elapsed, pdes_report_t 
     pdes_report_count(results, "requests", reads + writes);
     pdes_report_count(results, "reads", reads);
     pdes_report_count(results, "writes", writes);
-    pdes_report_real(results, "requests_per_second", ratio(1000 * requests, elapsed));
-    pdes_report_real(results, "mean_latency_ms", ratio(latency, requests));
+    pdes_report_real(results, "requests_per_second", 1000 * requests / elapsed);
+    pdes_report_real(results, "mean_latency_ms", latency / requests);
     pdes_report_real(results, "longest_latency_ms", requests > 0 ? longest : NAN);
 
     for (size_t index = 0; index < count; index++)
@@ -123,7 +118,7 @@ static void report_sources(const struct run *run, double elapsed, pdes_report_t 
     pdes_report_column(results, "by_source", "writes", run->column, count);
     for (size_t index = 0; index < count; index++) {
         const struct source_state *state = &sources[index].final;
-        run->column[index] = ratio(state->total_latency, state->reads + state->writes);
+        run->column[index] = state->total_latency / (state->reads + state->writes);
     }
     pdes_report_column(results, "by_source", "mean_latency_ms", run->column, count);
 }
@@ -136,7 +131,7 @@ static void report_disks(const struct run *run, double elapsed, pdes_report_t *r
     for (size_t index = 0; index < count; index++) {
         const struct disk_state *state = &disks[index].final;
         double still_queued = fmax(state->busy_until - elapsed, 0);
-        run->column[index] = ratio(state->busy - still_queued, elapsed);
+        run->column[index] = (state->busy - still_queued) / elapsed;
         total += run->column[index];
         highest = fmax(highest, run->column[index]);
     }

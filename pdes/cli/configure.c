@@ -65,10 +65,15 @@ static int read_config_file(pdes_setup_t *setup)
     struct settings both = setup->settings;
     for (size_t i = 0; i < setup->flag_count; i++)
         adopt(&setup->flags[i], &both, &file);
-    if (resolves(setup, &both.config) || !resolves(setup, &file.config))
+    if (resolves(setup, &both.config)) {
         setup->settings = both;
-    else
+    } else if (resolves(setup, &file.config)) {
         adopt_what_fits(setup, &file);
+    } else if (resolves(setup, &setup->settings.config)) {
+        char reason[sizeof setup->message];
+        pdes_resolve(&setup->model, &both.config, reason, sizeof reason);
+        return setup_fail(setup, STATUS_USAGE, "%s: %s", file.config_path, reason);
+    }
     return STATUS_DONE;
 }
 
@@ -106,6 +111,10 @@ void setup_print_warnings(const pdes_setup_t *setup)
         print_warning("%s: ignored, as they have no effect here: %s", path, setup->ignored_keys);
     if (setup->overruled[0] != '\0')
         print_warning("%s: ignored, as the flags rule them out: %s", path, setup->overruled);
+    if (setup->settings.config.sync == PDES_SYNC_SEQUENTIAL && !pdes_setup_given(setup, "sync") &&
+        pdes_setup_given(setup, "threads"))
+        print_warning("--threads has no effect: %s sets a sequential run, unless --sync is given",
+                      path);
     if (pdes_setup_given(setup, "lock") && setup->resolved.sync != PDES_SYNC_SEQUENTIAL &&
         !uses_locks(setup))
         print_warning("--lock has no effect: this schedule takes no locks, unlike static");

@@ -109,7 +109,8 @@ void pdes_warn(const pdes_setup_t *setup, const char *format, ...)
 /* Writes one cell of a CSV file, such that a spreadsheet never runs the text as a formula. */
 void pdes_csv_text(FILE *stream, const char *text);
 
-/* Each adds `name`, in snake case, to the results. NaN is "not measured". */
+/* Each adds `name`, in snake case, to the results. A real that is not finite, such as 0 / 0, is
+ * "not measured". */
 void pdes_report_count(pdes_report_t *report, const char *name, uint64_t value);
 void pdes_report_real(pdes_report_t *report, const char *name, double value);
 void pdes_report_text(pdes_report_t *report, const char *name, const char *value);

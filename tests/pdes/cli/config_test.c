@@ -52,3 +52,14 @@ Test(config, a_bad_file_is_bad_input)
     expect_failure(RUN(RING, "--config", file), 2, formatted("%s:2: ", file));
     expect_failure(RUN(RING, "--config", scratch_path("absent")), 2, "No such file");
 }
+
+Test(config, is_named_where_its_settings_are_the_cause)
+{
+    const char *file = scratch_file(
+        "config", "Simulation : TimeWarp  TimeWarp { Partitioner { Type : ProfileGuided } }");
+    struct run run = RUN(RING, "--config", file);
+    expect_failure(run, 2, formatted("%s: ", file));
+    expect_contains(run.err, "METIS");
+    file = scratch_file("config", "Simulation : Sequential");
+    expect_failure(RUN(RING, "--config", file, "--threads", "2"), 0, "--threads has no effect");
+}

@@ -46,7 +46,9 @@ static int open_output(struct files *files, pdes_setup_t *setup, pdes_output_t *
 int files_open(struct files *files, pdes_setup_t *setup)
 {
     files->items = calloc(setup->flag_count, sizeof *files->items);
-    int status = files->items != NULL ? STATUS_DONE : setup_out_of_memory(setup);
+    if (files->items == NULL)
+        return setup_out_of_memory(setup);
+    int status = STATUS_DONE;
     for (size_t i = 0; i < setup->flag_count && status == STATUS_DONE; i++)
         if (is_destination(setup, &setup->flags[i]))
             status = check_destination(setup, &setup->flags[i]);

@@ -180,24 +180,12 @@ static void run_conservatively(const struct visit *visit)
     }
 }
 
-static void start_lp(const struct visit *visit, pdes_id_t id)
-{
-    context_start(visit->context, id);
-    history_hold_notes(&visit->participant->history, visit->context);
-}
-
-static void take_back_lp(const struct visit *visit, pdes_id_t id)
-{
-    participant_take_back(visit->participant, visit->context, kernel_lp(visit->kernel, id));
-}
-
-static void for_each_member(const struct visit *visit,
-                            void (*act)(const struct visit *visit, pdes_id_t id))
+static void for_each_member(const struct visit *visit, lp_action_t *act)
 {
     const struct placement *placement = &visit->kernel->placement;
     const uint32_t *first = &placement->firsts[visit->participant->index];
     for (uint32_t index = first[0]; index < first[1] && !kernel_stopping(visit->kernel); index++) {
-        act(visit, placement->members[index]);
+        act(visit->participant, visit->context, placement->members[index]);
         send_outgoing(visit);
     }
 }
@@ -223,7 +211,7 @@ static void take_part(const struct visit *visit, struct gvt *gvt)
 {
     struct participant *participant = visit->participant;
     if (participant->plan.command == COMMAND_TAKE_BACK)
-        for_each_member(visit, take_back_lp);
+        for_each_member(visit, participant_take_back);
     else if (participant->plan.command == COMMAND_PURGE)
         purge(visit);
     else if (visit->kernel->config.sync == PDES_SYNC_CONSERVATIVE)
@@ -247,7 +235,7 @@ bool exclusive_serve(struct worker *worker, struct partition *partition)
         .own = placement_range(&team->kernel->placement, partition->participant.index),
     };
     if (!partition->started) {
-        for_each_member(&visit, start_lp);
+        for_each_member(&visit, participant_start);
         partition->started = true;
     }
 

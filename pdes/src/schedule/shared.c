@@ -182,27 +182,15 @@ static bool run_batch(struct member *member)
     return any;
 }
 
-static void start_lp(struct member *member, pdes_id_t id)
-{
-    context_start(member->hand.context, id);
-    history_hold_notes(&member->participant.history, member->hand.context);
-}
-
-static void take_back_lp(struct member *member, pdes_id_t id)
-{
-    struct pdes_lp *context = member->hand.context;
-    participant_take_back(&member->participant, context, kernel_lp(context->kernel, id));
-}
-
 /* For work that the plan keeps every event away from: each worker does an equal share of LPs. */
-static void for_own_share(struct member *member, void (*act)(struct member *member, pdes_id_t id))
+static void for_own_share(struct member *member, lp_action_t *act)
 {
     const struct kernel *kernel = member->hand.context->kernel;
     uint64_t count = kernel->placement.local_count;
     uint64_t end = count * (member->hand.thread + 1) / kernel->config.threads;
     for (uint64_t index = count * member->hand.thread / kernel->config.threads;
          index < end && !kernel_stopping(kernel); index++) {
-        act(member, kernel->placement.members[index]);
+        act(&member->participant, member->hand.context, kernel->placement.members[index]);
         send_outgoing(member, NO_LP);
     }
 }
@@ -212,7 +200,7 @@ static void take_part(struct member *member, struct team *team)
 {
     struct participant *participant = &member->participant;
     if (participant->plan.command == COMMAND_TAKE_BACK)
-        for_own_share(member, take_back_lp);
+        for_own_share(member, participant_take_back);
     flush_abroad(team);
 
     beat_review(&member->beat, &team->kernel->config, shared_of(member)->settled);
@@ -246,7 +234,7 @@ static bool step(struct worker *worker)
     if (!member->started) {
         if (!event_set_admit(&member->hand))
             return false;
-        for_own_share(member, start_lp);
+        for_own_share(member, participant_start);
         member->started = true;
     }
     bool new_round = participant_adopt(&member->participant, &team->gvt, &worker->context);

@@ -139,8 +139,15 @@ double participant_horizon(const struct participant *participant, const struct p
     return hold_back ? earlier(plan->horizon, plan->gvt) : plan->horizon;
 }
 
-void participant_take_back(struct participant *participant, struct pdes_lp *context, struct lp *lp)
+void participant_start(struct participant *participant, struct pdes_lp *context, pdes_id_t id)
 {
+    context_start(context, id);
+    history_hold_notes(&participant->history, context);
+}
+
+void participant_take_back(struct participant *participant, struct pdes_lp *context, pdes_id_t id)
+{
+    struct lp *lp = kernel_lp(context->kernel, id);
     double gvt = participant->plan.gvt;
     struct event kept = event_bound(gvt, participant->plan.again);
     history_roll_back(&participant->history, context, lp, &kept);

@@ -67,8 +67,12 @@ void participant_report(struct participant *participant, struct gvt *gvt, struct
 /* The latest time that may run now: the plan's, or only GVT itself if too much is held. */
 double participant_horizon(const struct participant *participant, const struct pdes_lp *context);
 
+/* What a participant does to each of its LPs while no event runs. The caller sends `outgoing`. */
+typedef void lp_action_t(struct participant *participant, struct pdes_lp *context, pdes_id_t id);
+
+lp_action_t participant_start;
 /* Under COMMAND_TAKE_BACK: undoes all that an LP has run from GVT on, and frees its checkpoints. */
-void participant_take_back(struct participant *participant, struct pdes_lp *context, struct lp *lp);
+lp_action_t participant_take_back;
 
 static inline uint32_t gvt_round(const struct gvt *gvt)
 {

@@ -53,11 +53,9 @@ static void watch_stall(struct planner *planner, struct kernel *kernel,
 static struct plan plan_to_run(const struct kernel *kernel, double gvt, double width)
 {
     struct plan plan = {.gvt = gvt, .horizon = gvt + width, .stride = width / STRIDES};
-    if (is_conservative(kernel)) {
-        /* Another LP's event can arrive at exactly GVT plus the lookahead. */
+    /* Another LP's event can arrive at exactly GVT plus the lookahead. */
+    if (is_conservative(kernel))
         plan.horizon = fmax(gvt, nextafter(plan.horizon, 0));
-        plan.stride = INFINITY;
-    }
     return plan;
 }
 

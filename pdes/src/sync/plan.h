@@ -20,7 +20,7 @@ enum command {
 struct plan {
     double gvt;
     double horizon; /* the latest time that may run; negative when nothing may */
-    double stride;  /* the span of time that one batch may cover */
+    double stride;  /* the span of time that an optimistic batch may cover */
     enum command command;
     /* Work has been taken back at this GVT before. What has run at GVT itself now stays, or the run
      * might never get past it. */

@@ -138,6 +138,7 @@ static struct free_block *carve_magazine(struct pool *pool, unsigned size_class)
         block->next = first;
         first = block;
     }
+    pool->bins[size_class].carved++;
     pool->unused += MAGAZINE_BYTES;
     pool->unused_size -= MAGAZINE_BYTES;
     return first;
@@ -184,7 +185,7 @@ bool pool_refill(struct pool *pool, unsigned size_class)
 void pool_shelve(struct pool *pool, unsigned size_class)
 {
     struct bin *bin = &pool->bins[size_class];
-    if (bin->shelved < SHELF_MAGAZINES) {
+    if (bin->shelved < bin->carved && bin->shelved < SHELF_MAGAZINES) {
         push_magazine(&bin->shelf, bin->free);
         bin->shelved++;
     } else {

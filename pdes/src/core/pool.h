@@ -53,7 +53,9 @@ struct bin {
     uint32_t count;
     uint32_t capacity;        /* blocks in a magazine */
     struct free_block *shelf; /* full magazines */
-    uint32_t shelved;
+    /* It shelves no more than it has carved. Blocks that drift one way between pools would pile up
+     * here otherwise, while the other pool carved ever more. */
+    uint32_t shelved, carved;
 };
 
 struct pool {

@@ -42,3 +42,29 @@ Test(pool, blocks_stay_apart_and_come_back_through_any_pool)
     cr_expect_lt(store_used(&store), 200 * 2500 + 2 * POOL_CLASSES * 4096);
     store_destroy(&store);
 }
+
+Test(pool, a_pool_that_only_frees_hoards_nothing)
+{
+    struct store store;
+    struct pool pools[2];
+    store_init(&store, 0, 2);
+    pool_init(&pools[0], &store);
+    pool_init(&pools[1], &store);
+
+    /* One block is in use at a time, and the traffic turns round now and then. */
+    void *seen[32];
+    size_t count = 0;
+    for (int turn = 0; turn < 20000; turn++) {
+        int sender = turn / 2000 % 2;
+        void *block = pool_allocate(&pools[sender], 1024);
+        size_t index = 0;
+        while (index < count && seen[index] != block)
+            index++;
+        if (index == sizeof seen / sizeof *seen)
+            cr_assert_fail("yet another new block in turn %d", turn);
+        seen[index] = block;
+        count += index == count;
+        pool_free(&pools[1 - sender], block, 1024);
+    }
+    store_destroy(&store);
+}

@@ -7,7 +7,8 @@
 #include "schedule/schedules.h"
 
 enum {
-    BATCH = 64 /* events between looks at GVT */
+    BATCH = 64,         /* events between looks at GVT */
+    LPS_PER_EVENT = 32, /* that a report may scan */
 };
 
 #define NO_LP UINT32_MAX
@@ -162,6 +163,13 @@ static struct event *take_any(struct member *member, double limit)
     return NULL;
 }
 
+/* A concurrent queue scans all LPs for each report to GVT, and the batch must pay for that. */
+static uint32_t batch_length(const struct event_set *set)
+{
+    uint32_t scanned = set->type->concurrent ? set->kernel->placement.local_count : 0;
+    return BATCH + scanned / LPS_PER_EVENT;
+}
+
 /* Runs events of one queue, unless the worker migrates. Returns whether there were any. */
 static bool run_batch(struct member *member)
 {
@@ -172,9 +180,9 @@ static bool run_batch(struct member *member)
     bool any = event != NULL;
     if (any)
         limit = earlier(limit, event->time + participant->plan.stride);
-    for (unsigned count = 1; event != NULL; count++) {
+    for (uint32_t left = batch_length(member->hand.set); event != NULL;) {
         process(member, event);
-        if (count == BATCH || context->pool.over_limit)
+        if (--left == 0 || context->pool.over_limit)
             return true;
         event = event_set_take(&member->hand, beat_queue(&member->beat), limit);
     }

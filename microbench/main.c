@@ -58,15 +58,11 @@ static json_t *start_result(const struct options *options, const char *htm)
                      "benchmarks");
 }
 
-static bool takes_standard_output(const char *path)
-{
-    return path != NULL && outfile_is_standard_output(path);
-}
-
 /* Whatever ends the run, the benchmarks that had finished are in the result. */
 static int run_all(struct options *options, json_t *result)
 {
-    bool show = !takes_standard_output(options->json) && !takes_standard_output(options->csv);
+    bool show =
+        !outfile_is_standard_output(options->json) && !outfile_is_standard_output(options->csv);
     if (show)
         machine_print(stdout, json_object_get(result, "machine"));
 

@@ -50,10 +50,10 @@ static void run_placement(struct bench *bench, const char *series, size_t distan
 
 void run_conflict(struct bench *bench)
 {
-    const char *obstacle = bench_obstacle(bench, TSX_BACKEND_RTM, 2);
     for (size_t i = 0; i < COUNT(placements); i++) {
-        bench_add_series(bench, placements[i].name, obstacle);
-        if (obstacle == NULL && bench_proceed(bench, placements[i].name, i + 1))
+        if (bench_obstacle(bench, TSX_BACKEND_RTM, 2) == NULL &&
+            bench_proceed(bench, placements[i].name, i + 1))
             run_placement(bench, placements[i].name, placements[i].distance);
+        bench_add_series(bench, placements[i].name, bench_obstacle(bench, TSX_BACKEND_RTM, 2));
     }
 }

@@ -101,13 +101,12 @@ static void compare(struct bench *bench, const struct workload *workload, unsign
 
 void run_contention(struct bench *bench)
 {
-    for (size_t i = 0; i < COUNT(contenders); i++)
-        bench_add_series(bench, contenders[i].name,
-                         bench_obstacle(bench, contenders[i].backend, 1));
-
     for (size_t i = 0; i < COUNT(workloads); i++) {
         for (unsigned threads = 1; threads < bench->threads; threads *= 2)
             compare(bench, &workloads[i], threads);
         compare(bench, &workloads[i], bench->threads);
     }
+    for (size_t i = 0; i < COUNT(contenders); i++)
+        bench_add_series(bench, contenders[i].name,
+                         bench_obstacle(bench, contenders[i].backend, 1));
 }

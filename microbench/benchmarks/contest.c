@@ -58,12 +58,15 @@ static bool operate(struct arena *arena, struct workload workload, uint32_t rand
     return writes;
 }
 
-/* The first thread to see the time up stops them all, so that a starved one cannot catch up. */
+/* The first thread to see the time up stops them all, so that a starved one cannot catch up. They
+ * look at the clock in turn: in step, hundreds of them would overrun it many times over. */
 static void play(const struct match *match, struct player *player, uint64_t nanoseconds)
 {
     struct arena *arena = match->arena;
     const struct workload workload = *match->contest->workload;
     const uint64_t batch_mask = platform_effort.batch / 4 - 1;
+    const uint64_t turn =
+        (uint64_t)(player - match->players) * (batch_mask + 1) / match->contest->threads;
     uint64_t random = player->random;
     uint64_t operations = 0;
     uint64_t writes = 0;
@@ -71,7 +74,7 @@ static void play(const struct match *match, struct player *player, uint64_t nano
     uint64_t start = machine_now();
     while (!atomic_load_explicit(&arena->over, memory_order_relaxed)) {
         writes += operate(arena, workload, next_random(&random));
-        if ((++operations & batch_mask) == 0 && machine_now() - start >= nanoseconds)
+        if ((++operations & batch_mask) == turn && machine_now() - start >= nanoseconds)
             atomic_store_explicit(&arena->over, true, memory_order_relaxed);
     }
     player->end = machine_now();

@@ -36,7 +36,6 @@ void run_duration(struct bench *bench)
     const struct sweep sweep = {
         .name = "increments",
         .backend = TSX_BACKEND_RTM,
-
         .transaction = rtm_compute,
         .first = 1000,
         .most = LONGEST,

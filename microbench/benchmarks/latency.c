@@ -132,7 +132,8 @@ static void report(struct bench *bench, const struct subject *subject, unsigned 
     const struct method *method = subject->method;
     bool elides = method->kind != BARE_ABORT &&
                   (method->backend == TSX_BACKEND_RTM || method->backend == TSX_BACKEND_HLE);
-    const char *reason = subject->obstacle;
+    const char *reason =
+        subject->obstacle != NULL ? subject->obstacle : bench_obstacle(bench, method->backend, 1);
     if (reason == NULL && elides && subject->commits == 0)
         reason = "no transaction committed, so the time would be that of the fallback";
     bench_add_series(bench, method->name, reason);

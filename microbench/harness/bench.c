@@ -4,7 +4,9 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "harness/kernels.h"
 #include "harness/platform.h"
+#include "machine.h"
 #include "support/htm.h"
 #include "support/program.h"
 #include "support/progress.h"
@@ -36,7 +38,7 @@ static void conclude(json_t *result, bool simulated)
 void bench_survey(struct bench *bench)
 {
     platform_map_code();
-    cpus_choose(&bench->cpus, bench->smt);
+    cpus_choose(&bench->cpus, &platform_topology, bench->smt);
     bench_require(bench->cpus.count == 0 ? EINVAL : 0, "list the usable CPUs");
     bench->support = (tsx_support_t)TSX_SUPPORT_INIT;
     tsx_detect(&bench->support);
@@ -58,12 +60,26 @@ void bench_run(struct bench *bench, const struct benchmark *benchmark)
                         ran ? audit_describe(&bench->audit, bench->counters) : json_array());
 }
 
+/* A profiler, or a virtual machine's move to another host, can end all commits at any time. */
+static bool still_commits(transaction_t *nest)
+{
+    const int most_tries = 1000;
+    uint64_t word = 0;
+    for (int i = 0; i < most_tries; i++)
+        if (nest((char *)&word, 1, 0) == MACHINE_STARTED)
+            return true;
+    return false;
+}
+
 const char *bench_obstacle(const struct bench *bench, tsx_backend_t backend, unsigned threads)
 {
     if (backend == TSX_BACKEND_RTM && !bench->support.rtm_works)
         return bench->support.rtm_reason;
     if (backend == TSX_BACKEND_HLE && !bench->support.hle_works)
         return bench->support.hle_reason;
+    if ((backend == TSX_BACKEND_RTM && !still_commits(rtm_nest)) ||
+        (backend == TSX_BACKEND_HLE && !still_commits(hle_nest)))
+        return "even empty transactions stopped committing during the run";
     if (bench->smt && !bench->cpus.first_two_share_core)
         return "--smt needs two CPUs on one core, and this process may use no such pair";
     if (threads > bench->cpus.count)
@@ -76,6 +92,12 @@ json_t *bench_add_series(struct bench *bench, const char *name, const char *reas
     json_t *series = json_pack("{s:s, s:s, s:s?, s:n, s:n}", "name", name, "status",
                                reason ? "unavailable" : "ok", "reason", reason, "limit", "half");
     json_array_append_new(json_object_get(bench->result, "series"), series);
+
+    json_t *points = json_object_get(bench->result, "points");
+    for (size_t i = json_array_size(points); reason != NULL && i-- > 0;)
+        if (json_equal(json_object_get(json_array_get(points, i), "series"),
+                       json_object_get(series, "name")))
+            json_array_remove(points, i);
     return series;
 }
 

@@ -36,10 +36,12 @@ void bench_survey(struct bench *bench);
 /* Leaves the benchmark's entry of the result file in `result`, for the caller to take. */
 void bench_run(struct bench *bench, const struct benchmark *benchmark);
 
-/* Why a series with this backend and number of threads cannot run, or NULL if it can. */
+/* Why a series with this backend and number of threads cannot run, or NULL if it can. The
+ * answer can change, so ask before measuring and again after. */
 const char *bench_obstacle(const struct bench *bench, tsx_backend_t backend, unsigned threads);
 
-/* Adds a series, which is unavailable if there is a `reason`. Returns it, borrowed. */
+/* Adds a series, after its points. With a `reason` it is unavailable, and they are taken back.
+ * Returns it, borrowed. */
 json_t *bench_add_series(struct bench *bench, const char *name, const char *reason);
 
 /* Adds a point made of the members of two objects, which it takes over. */

@@ -3,54 +3,63 @@
 #include <pthread.h>
 
 #include "harness/bench.h"
-#include "harness/platform.h"
 
 struct crew {
     void (*job)(const struct member *);
     pthread_barrier_t barrier;
 };
 
-/* Appends `cpu` and, if `whole_core`, its siblings, as far as they are still among `left`. */
-static void take_cpu(struct cpus *cpus, cpu_set_t *left, int cpu, bool whole_core)
+/* Moves `cpu`, and those of `group` that are among `left`, from there to the end of `cpus`. */
+static void take_group(struct cpus *cpus, cpu_set_t *left, int cpu, cpu_set_t *group)
 {
-    cpu_set_t core;
-    platform_siblings(cpu, &core);
-    CPU_SET((size_t)cpu, &core);
+    CPU_SET((size_t)cpu, group);
     for (size_t other = 0; other < CPU_SETSIZE; other++) {
-        if (!CPU_ISSET(other, &core) || !CPU_ISSET(other, left))
-            continue;
-        if (whole_core || other == (size_t)cpu)
+        if (CPU_ISSET(other, group) && CPU_ISSET(other, left)) {
             cpus->order[cpus->count++] = (int)other;
-        CPU_CLR(other, left);
+            CPU_CLR(other, left);
+        }
     }
 }
 
-static int usable_siblings(int cpu, const cpu_set_t *usable)
+static void list_by_package(struct cpus *cpus, const struct topology *topology, cpu_set_t left)
 {
-    cpu_set_t core;
-    platform_siblings(cpu, &core);
-    CPU_AND(&core, &core, usable);
-    return CPU_COUNT(&core);
+    cpus->count = 0;
+    for (int cpu = 0; cpu < CPU_SETSIZE; cpu++) {
+        if (!CPU_ISSET((size_t)cpu, &left))
+            continue;
+        cpu_set_t package;
+        topology->package(cpu, &package);
+        take_group(cpus, &left, cpu, &package);
+    }
 }
 
-void cpus_choose(struct cpus *cpus, bool smt)
+void cpus_choose(struct cpus *cpus, const struct topology *topology, bool smt)
 {
-    cpu_set_t usable;
-    platform_usable_cpus(&usable);
+    cpu_set_t left;
+    cpu_set_t core;
+    struct cpus all;
+    topology->usable(&left);
+    list_by_package(&all, topology, left);
     cpus->count = 0;
 
     /* Each round takes from each core once. With `smt`, the first passes over lone threads. */
-    for (bool pairs_only = smt; CPU_COUNT(&usable) > 0; pairs_only = false) {
-        cpu_set_t left = usable;
-        for (int cpu = 0; cpu < CPU_SETSIZE; cpu++)
-            if (CPU_ISSET((size_t)cpu, &left) && (!pairs_only || usable_siblings(cpu, &left) > 1))
-                take_cpu(cpus, &left, cpu, smt);
-        for (unsigned i = 0; i < cpus->count; i++)
-            CPU_CLR((size_t)cpus->order[i], &usable);
+    for (bool pairs_only = smt; CPU_COUNT(&left) > 0; pairs_only = false) {
+        cpu_set_t visited;
+        CPU_ZERO(&visited);
+        for (const int *cpu = all.order; cpu < all.order + all.count; cpu++) {
+            if (!CPU_ISSET((size_t)*cpu, &left) || CPU_ISSET((size_t)*cpu, &visited))
+                continue;
+            topology->core(*cpu, &core);
+            CPU_AND(&core, &core, &left);
+            CPU_OR(&visited, &visited, &core);
+            if (!smt)
+                CPU_ZERO(&core);
+            if (!pairs_only || CPU_COUNT(&core) > 1)
+                take_group(cpus, &left, *cpu, &core);
+        }
     }
 
-    cpu_set_t core;
-    platform_siblings(cpus->count > 0 ? cpus->order[0] : 0, &core);
+    topology->core(cpus->count > 0 ? cpus->order[0] : 0, &core);
     cpus->first_two_share_core = cpus->count > 1 && CPU_ISSET((size_t)cpus->order[1], &core);
 }
 

@@ -2,8 +2,9 @@
 #ifndef MICROBENCH_CREW_H
 #define MICROBENCH_CREW_H
 
-#include <sched.h>
 #include <stdbool.h>
+
+#include "harness/platform.h"
 
 /* The usable CPUs, in the order in which threads get them. */
 struct cpus {
@@ -12,8 +13,9 @@ struct cpus {
     bool first_two_share_core;
 };
 
-/* With `smt`, fills each core before the next; without, gives every core one thread first. */
-void cpus_choose(struct cpus *cpus, bool smt);
+/* With `smt`, fills each core before the next; without, gives every core one thread first. Either
+ * way it goes package by package, although many servers number their CPUs alternately. */
+void cpus_choose(struct cpus *cpus, const struct topology *topology, bool smt);
 
 /* A thread of a crew. */
 struct member {

@@ -6,7 +6,6 @@
 #include "harness/random.h"
 #include "machine.h"
 #include "policy.h"
-#include "support/json.h"
 
 /* The neighbour polls `done`, so that line takes a way of the cache. It is the last of a page,
  * whose set is the last that consecutive lines fill. */
@@ -122,7 +121,5 @@ json_t *experiment_run(struct bench *bench, const struct experiment *experiment)
 
     for (int i = 0; experiment->backend == TSX_BACKEND_HLE && i < TSX_ABORT_CAUSES; i++)
         outcome.tally.aborts[i] = TSX_UNKNOWN;
-    json_t *figures = tally_describe(&outcome.tally);
-    json_object_set_new(figures, "wasted_share", json_measured(audit_wasted_share(&outcome.audit)));
-    return figures;
+    return tally_describe(&outcome.tally);
 }

@@ -20,9 +20,15 @@ extern const struct effort platform_effort;
 /* Maps all of the program's code: what runs only in transactions could never fault itself in. */
 void platform_map_code(void);
 
-/* The CPUs that the process may use, and those that share a core with one of them. */
-void platform_usable_cpus(cpu_set_t *usable);
-void platform_siblings(int cpu, cpu_set_t *siblings);
+/* The CPUs that the process may use, and those in the core or the package of one of them. A set
+ * that is not known is empty. */
+struct topology {
+    void (*usable)(cpu_set_t *usable);
+    void (*core)(int cpu, cpu_set_t *core);
+    void (*package)(int cpu, cpu_set_t *package);
+};
+
+extern const struct topology platform_topology;
 
 /* Zeroed, page-aligned memory on the NUMA node of `cpu`, or NULL. Every page is already mapped: a
  * page fault in a transaction is never served, so it would abort each attempt. */

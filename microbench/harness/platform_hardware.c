@@ -10,6 +10,7 @@
 #endif
 #ifdef TSX_HAVE_NUMA
 #include <numa.h>
+#include <numaif.h>
 #endif
 
 #include "describe/system.h"
@@ -43,28 +44,41 @@ void platform_map_code(void)
     dl_iterate_phdr(map_segments, NULL);
 }
 
-void platform_usable_cpus(cpu_set_t *usable)
+static void find_usable(cpu_set_t *usable)
 {
     if (sched_getaffinity(0, sizeof *usable, usable) != 0)
         CPU_ZERO(usable);
 }
 
-void platform_siblings(int cpu, cpu_set_t *siblings)
+static void find_core(int cpu, cpu_set_t *core)
 {
-    tsx_system_siblings("", cpu, siblings);
+    tsx_system_siblings("", cpu, core);
 }
+
+static void find_package(int cpu, cpu_set_t *package)
+{
+    tsx_system_take_list(
+        tsx_system_line("", TSX_SYSTEM_CPU "/cpu%d/topology/core_siblings_list", cpu), package);
+}
+
+const struct topology platform_topology = {find_usable, find_core, find_package};
 
 static size_t whole_huge_pages(size_t bytes)
 {
     return (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
 }
 
+/* Containers often forbid this, and numa_tonode_memory() would then complain at every call. The
+ * memory is still near if the process runs on one node. */
 static void place_near(char *memory, size_t bytes, int cpu)
 {
 #ifdef TSX_HAVE_NUMA
     int node = numa_available() < 0 ? -1 : numa_node_of_cpu(cpu);
-    if (node >= 0 && numa_bitmask_isbitset(numa_all_nodes_ptr, (unsigned)node))
-        numa_tonode_memory(memory, bytes, node);
+    if (node < 0)
+        return;
+    struct bitmask *nodes = numa_bitmask_setbit(numa_allocate_nodemask(), (unsigned)node);
+    (void)mbind(memory, bytes, MPOL_PREFERRED, nodes->maskp, nodes->size + 1, 0);
+    numa_bitmask_free(nodes);
 #else
     (void)memory, (void)bytes, (void)cpu;
 #endif

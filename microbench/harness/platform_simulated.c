@@ -21,20 +21,28 @@ void platform_map_code(void)
 {
 }
 
-void platform_usable_cpus(cpu_set_t *usable)
+static void find_usable(cpu_set_t *usable)
 {
     CPU_ZERO(usable);
     for (size_t cpu = 0; cpu < tsx_sim_report()->config->cpus; cpu++)
         CPU_SET(cpu, usable);
 }
 
-void platform_siblings(int cpu, cpu_set_t *siblings)
+static void find_core(int cpu, cpu_set_t *core)
 {
-    CPU_ZERO(siblings);
-    CPU_SET((size_t)cpu, siblings);
+    CPU_ZERO(core);
+    CPU_SET((size_t)cpu, core);
     if (tsx_sim_report()->config->smt)
-        CPU_SET((size_t)cpu ^ 1, siblings);
+        CPU_SET((size_t)cpu ^ 1, core);
 }
+
+static void find_package(int cpu, cpu_set_t *package)
+{
+    (void)cpu;
+    find_usable(package);
+}
+
+const struct topology platform_topology = {find_usable, find_core, find_package};
 
 char *platform_allocate(size_t bytes, int cpu)
 {

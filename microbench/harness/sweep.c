@@ -91,16 +91,18 @@ bool sweep_run(struct bench *bench, const struct sweep *sweep)
 {
     char name[32];
     (void)snprintf(name, sizeof name, "%s%s", sweep->name, bench->smt ? "-smt" : "");
+    struct limits limits = {0};
+    if (bench_obstacle(bench, sweep->backend, 1) == NULL)
+        limits = search(bench, sweep, name);
     const char *obstacle = bench_obstacle(bench, sweep->backend, 1);
     json_t *series = bench_add_series(bench, name, obstacle);
     if (obstacle != NULL)
         return false;
 
-    struct limits limits = search(bench, sweep, name);
     if (limits.limit > 0)
         json_object_set_new(series, "limit", json_count(limits.limit));
     if (limits.half > 0)
         json_object_set_new(series, "half", json_count(limits.half));
     json_object_set_new(series, "bounded", json_boolean(limits.bounded));
-    return true;
+    return limits.limit > 0;
 }

@@ -17,7 +17,7 @@ struct sweep {
     uint64_t budget;                  /* fewer attempts keep attempts * size near this */
 };
 
-/* Measures the series and adds it, or adds it as unavailable. Returns whether it ran. */
+/* Measures the series and adds it, or adds it as unavailable. Returns whether it has a limit. */
 bool sweep_run(struct bench *bench, const struct sweep *sweep);
 
 /* Only finds the limit, and leaves no points. Nothing must stand in the sweep's way. */

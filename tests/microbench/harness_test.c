@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "harness/audit.h"
+#include "harness/crew.h"
 #include "harness/search.h"
 #include "harness/tally.h"
 #include "support/run.h"
@@ -67,6 +68,66 @@ Test(search, has_no_limit_when_nothing_commits)
 {
     struct curve curve = {0};
     cr_expect_eq(search_curve(&curve, 1000, 4096).limit, 0);
+}
+
+/* Two packages of two cores, numbered alternately. CPUs n and n + 4 share a core. */
+static const char *allowed;
+
+static void allowed_cpus(cpu_set_t *set)
+{
+    CPU_ZERO(set);
+    for (const char *digit = allowed; *digit != '\0'; digit++)
+        CPU_SET((size_t)(*digit - '0'), set);
+}
+
+static void every(int step, int cpu, cpu_set_t *set)
+{
+    CPU_ZERO(set);
+    for (int other = cpu % step; other < 8; other += step)
+        CPU_SET((size_t)other, set);
+}
+
+static void core_of(int cpu, cpu_set_t *set)
+{
+    every(4, cpu, set);
+}
+
+static void package_of(int cpu, cpu_set_t *set)
+{
+    every(2, cpu, set);
+}
+
+static void unknown(int cpu, cpu_set_t *set)
+{
+    (void)cpu;
+    CPU_ZERO(set);
+}
+
+Test(cpus, go_package_by_package_and_share_a_core_only_on_request)
+{
+    const struct topology known = {allowed_cpus, core_of, package_of};
+    const struct topology hidden = {allowed_cpus, unknown, unknown};
+    const struct {
+        const struct topology *topology;
+        const char *allowed, *order;
+        bool smt, paired;
+    } cases[] = {
+        {&known, "01234567", "02134657", false, false},
+        {&known, "01234567", "04261537", true, true},
+        {&known, "0137", "3701", true, true},
+        {&known, "012", "021", true, false},
+        {&hidden, "0145", "0145", true, false},
+    };
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        struct cpus cpus;
+        allowed = cases[i].allowed;
+        cpus_choose(&cpus, cases[i].topology, cases[i].smt);
+        const char *order = "";
+        for (unsigned place = 0; place < cpus.count; place++)
+            order = formatted("%s%d", order, cpus.order[place]);
+        cr_expect_str_eq(order, cases[i].order);
+        cr_expect_eq(cpus.first_two_share_core, cases[i].paired, "case %zu", i);
+    }
 }
 
 Test(wilson, solves_the_score_equation)

@@ -165,6 +165,24 @@ Test(simulated, a_lock_that_stops_committing_is_not_reported_as_elided)
     cr_expect_str_eq(text_at(named(found, "series", "cas"), "status"), "ok");
 }
 
+Test(simulated, nothing_is_concluded_from_transactions_that_stop_committing)
+{
+    simulate("nesting --trials 1");
+    json_t *result = run_json(run_line("tsx-bench write-set associativity duration nesting "
+                                       "conflict contention --htm sim --sim-abort-from 60000 "
+                                       "--trials 4 --threads 1 --json -"));
+    for (int i = 0; i < 5; i++) {
+        json_t *found = json_at(result, formatted("benchmarks.%d", i));
+        expect_contains(text_at(found, "reason"), "stopped committing");
+        cr_expect(json_is_null(json_at(found, "limit")));
+        cr_expect_eq(json_array_size(json_at(found, "points")), 0);
+    }
+    cr_expect_null(json_at(result, "benchmarks.1.stride_bytes"));
+    cr_expect(json_is_null(json_at(result, "benchmarks.2.interrupt_interval_ns")));
+    /* Three workloads, under mutex and cas. */
+    cr_expect_eq(json_array_size(json_at(result, "benchmarks.5.points")), 6);
+}
+
 Test(simulated, a_run_repeats_exactly)
 {
     const char *arguments = "contention --threads 2 --trials 1";

@@ -50,6 +50,7 @@ static const char *explain_aborting(const tsx_support_t *support, json_t *advice
     return "RTM is advertised, but no transaction commits.";
 }
 
+/* Linux says "TSX disabled" of any processor that could have it and does not, whoever hid it. */
 static const char *explain_hidden(const json_t *machine, json_t *advice)
 {
     const char *parameter = kernel_setting(machine, "kernel_parameter");
@@ -61,6 +62,12 @@ static const char *explain_hidden(const json_t *machine, json_t *advice)
     } else if (strcmp(parameter, "on") == 0) {
         return "No TSX is visible although the kernel was asked for it: this processor has none, "
                "or its microcode or firmware has removed it.";
+    } else if (strstr(kernel_setting(machine, "tsx_async_abort"), "TSX disabled") != NULL) {
+        verdict = "The kernel has switched TSX off.";
+        advise(advice, "Boot with the kernel parameter tsx=on.");
+    } else if (strcmp(parameter, "off") == 0) {
+        verdict = "The kernel was told to switch TSX off, if this processor has it.";
+        advise(advice, "Boot with tsx=on in place of tsx=off.");
     } else {
         verdict = "No TSX is visible: this processor has none, or the kernel hides it.";
         advise(advice, "Xeons from Cascade Lake on have TSX, which Linux often switches off: boot "
@@ -87,12 +94,7 @@ static const char *explain_missing(const tsx_support_t *support, const json_t *m
                        "Skylake to Coffee Lake, no kernel setting brings TSX back.");
         return "TSX is switched off: the processor says that every transaction aborts.";
     }
-    if (strcmp(kernel_setting(machine, "kernel_parameter"), "off") == 0 ||
-        strstr(kernel_setting(machine, "tsx_async_abort"), "TSX disabled") != NULL) {
-        advise(advice, "Boot with the kernel parameter tsx=on.");
-        warn_of_side_channel(advice);
-        return "The kernel has switched TSX off.";
-    }
+    /* A kernel that switches TSX off hides it from CPUID too. */
     return support->cpuid_rtm ? explain_aborting(support, advice) : explain_hidden(machine, advice);
 }
 

@@ -126,7 +126,7 @@ int main(int argc, char **argv)
         return STATUS_USAGE;
 
     json_t *facts = gather_facts();
-    if (path == NULL || !outfile_is_standard_output(path))
+    if (!outfile_is_standard_output(path))
         print_facts(facts);
     int status = path == NULL ? STATUS_DONE : outfile_report(path, json_write_file(path, facts));
     json_decref(facts);

@@ -23,7 +23,8 @@ static const struct example examples[] = {
     {"only Intel", "--htm sim", .support = {LEAF7}, .vendor = "AuthenticAMD", .hypervisor = true},
     {"older than Haswell", "run as cas", .support = {.has_leaf7 = false}},
     {"every transaction aborts", "microcode", .support = {RTM, .cpuid_rtm_always_abort = true}},
-    {"kernel has switched", "tsx=on", .support = {LEAF7}, .parameter = "off"},
+    {"if this processor has it", "tsx=on", .support = {LEAF7}, .parameter = "off"},
+    {"no transaction commits", "hypervisor", .support = {RTM}, .parameter = "off"},
     {"kernel has switched", "tsx=on", .support = {LEAF7},
      .side_channel = "Mitigation: TSX disabled"},
     {"no transaction commits", "allow_tsx_force_abort",
@@ -31,7 +32,10 @@ static const struct example examples[] = {
     {"no transaction commits", "HLE still elides", .support = {RTM, .hle_works = true}},
     {"virtual machine", "-cpu host", .support = {LEAF7}, .hypervisor = true},
     {"kernel hides it", "tsx=on", .support = {LEAF7}, .side_channel = "Not affected"},
-    {"was asked for it", "--htm sim", .support = {LEAF7}, .parameter = "on"},
+    {"was asked for it", "--htm sim", .support = {LEAF7}, .parameter = "on",
+     .side_channel = "Mitigation: TSX disabled"},
+    {"virtual machine", "both host and guest", .support = {LEAF7}, .parameter = "on",
+     .side_channel = "Mitigation: TSX disabled", .hypervisor = true},
 };
 
 Test(diagnosis, explains_each_kind_of_machine_and_never_advises_tsx_without_the_risk)

@@ -98,8 +98,7 @@ static void set_counter(struct argp_state *state, struct bench *bench, const cha
 
 static void finish(struct argp_state *state, struct options *options)
 {
-    if (options->json != NULL && options->csv != NULL &&
-        (strcmp(options->json, options->csv) == 0 || outfile_replaces(options->json, options->csv)))
+    if (outfile_clash(options->json, options->csv))
         argp_error(state, "--json and --csv name the same file");
     for (int i = 0; i < COUNTERS; i++)
         if (options->htm.simulated && options->bench.counters[i].event != NULL)

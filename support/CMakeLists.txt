@@ -1,8 +1,8 @@
 # What the project's programs share. Internal: never installed, and hidden inside libpdes.
 
-pkg_check_modules(JANSSON IMPORTED_TARGET GLOBAL jansson>=2.10)
+pkg_check_modules(JANSSON IMPORTED_TARGET GLOBAL jansson>=2.13)
 if(NOT JANSSON_FOUND)
-  message(FATAL_ERROR "Jansson (libjansson-dev) and pkg-config are needed; tools/quickstart "
+  message(FATAL_ERROR "Jansson 2.13 (libjansson-dev) and pkg-config are needed; tools/quickstart "
                       "installs them. -DTSX_LOCKS_ONLY=ON builds the locks without them.")
 endif()
 

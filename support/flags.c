@@ -79,15 +79,6 @@ double flag_real(const char *flag, const char *text, double least, double most)
     return real;
 }
 
-uint64_t flag_size(const char *flag, const char *text, uint64_t least, uint64_t most)
-{
-    struct complaint complaint;
-    uint64_t size;
-    if (!parse_size(text, least, most, &size, &complaint))
-        refuse(flag, &complaint);
-    return size;
-}
-
 int flag_choice(const char *flag, const char *text, const char *choices)
 {
     struct complaint complaint;

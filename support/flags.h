@@ -18,7 +18,6 @@ void print_version(void);
 /* Each returns the value as values.h reads it, or says what is valid and exits. */
 uint64_t flag_count(const char *flag, const char *text, uint64_t least, uint64_t most);
 double flag_real(const char *flag, const char *text, double least, double most);
-uint64_t flag_size(const char *flag, const char *text, uint64_t least, uint64_t most);
 int flag_choice(const char *flag, const char *text, const char *choices);
 
 #endif

@@ -191,6 +191,13 @@ bool outfile_replaces(const char *path, const char *other)
            stat_folder(path, &one) && stat_folder(other, &two) && same_file(&one, &two);
 }
 
+bool outfile_clash(const char *path, const char *other)
+{
+    return outfile_replaces(path, other) ||
+           (outfile_is_standard_output(path) && outfile_is_standard_output(other)) ||
+           (path != NULL && other != NULL && strcmp(path, other) == 0);
+}
+
 int outfile_report(const char *path, int error)
 {
     if (error == 0)

@@ -25,6 +25,8 @@ int outfile_check(const char *path);
 bool outfile_is_standard_output(const char *path);
 /* Whether writing `path` would replace the file `other`, which need not exist yet. */
 bool outfile_replaces(const char *path, const char *other);
+/* Whether two outputs, either of which may be NULL, would go to one place. */
+bool outfile_clash(const char *path, const char *other);
 
 /* Prints "cannot write PATH: reason" if `error` is not 0. Returns an exit status. */
 int outfile_report(const char *path, int error);

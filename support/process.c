@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdint.h>
@@ -10,10 +11,10 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "process_supervisor.h"
+#include "progress.h"
 
 enum {
     CAPTURE_LIMIT = 64 << 20,
@@ -192,13 +193,6 @@ int process_start(process_t *process, const process_spec_t *spec)
     return error;
 }
 
-static int64_t milliseconds_now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec * 1000 + time.tv_nsec / 1000000;
-}
-
 /* Returns whether any process is running. */
 static bool fill_watches(const process_t *processes, size_t count, struct pollfd *watches)
 {
@@ -232,10 +226,10 @@ static process_t *serve_watches(process_t *processes, size_t count, const struct
 process_t *process_wait_any(process_t *processes, size_t count, double patience)
 {
     struct pollfd *watches = calloc(count + 1, WATCHES_PER_PROCESS * sizeof *watches);
-    int64_t deadline = milliseconds_now() + (int64_t)(patience * 1000);
+    double deadline = monotonic_seconds() + patience;
     process_t *ended = NULL;
     while (watches && !ended && fill_watches(processes, count, watches)) {
-        int64_t left = deadline - milliseconds_now();
+        double left = ceil((deadline - monotonic_seconds()) * 1000);
         int wait = patience < 0 ? -1 : left > 0 ? (int)left : 0;
         if (poll(watches, count * WATCHES_PER_PROCESS, wait) <= 0)
             break;

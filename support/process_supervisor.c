@@ -13,14 +13,9 @@
 #include <time.h>
 #include <unistd.h>
 
-static const double grace_seconds = 1;
+#include "progress.h"
 
-static double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
+static const double grace_seconds = 1;
 
 static double in_seconds(struct timeval time)
 {
@@ -72,7 +67,7 @@ static process_state_t await(pid_t program, double deadline)
         siginfo_t info = {0};
         if (waitid(P_PID, (id_t)program, &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid)
             return PROCESS_EXITED;
-        double left = deadline - now();
+        double left = deadline - monotonic_seconds();
         if (left <= 0)
             return PROCESS_TIMED_OUT;
         struct timespec pause = {.tv_sec = 1};
@@ -103,10 +98,10 @@ static void kill_orphans(void)
 static process_verdict_t watch(pid_t program, double start, double timeout)
 {
     process_verdict_t verdict = {.state = await(program, timeout > 0 ? start + timeout : INFINITY)};
-    verdict.usage.seconds = now() - start;
+    verdict.usage.seconds = monotonic_seconds() - start;
     if (verdict.state != PROCESS_EXITED) {
         kill(-program, SIGTERM);
-        await(program, now() + grace_seconds);
+        await(program, monotonic_seconds() + grace_seconds);
     }
     kill(-program, SIGKILL);
     kill(program, SIGKILL);
@@ -134,7 +129,7 @@ _Noreturn void process_supervise(const process_spec_t *spec, char *const *enviro
     if (getppid() != caller)
         _exit(1);
 
-    double start = now();
+    double start = monotonic_seconds();
     pid_t program = fork();
     if (program < 0)
         fail_to_launch(channels);

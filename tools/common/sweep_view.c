@@ -40,11 +40,6 @@ const char *sweep_settings_text(const json_t *settings, json_t *axes)
     return text;
 }
 
-figure_format_t *sweep_figure_format(const json_t *sweep)
-{
-    return field_is(sweep, "figure", "cycles") ? as_quantity : as_duration;
-}
-
 static void add_estimate(struct table *table, const char *heading, figure_format_t *format,
                          const json_t *estimate)
 {
@@ -75,7 +70,8 @@ struct table sweep_table(const json_t *sweep)
             table_text(&table, field_text(axis, "name", ""), sweep_label(cell, axis));
         table_figure(&table, "runs", as_count, field_number(cell, "runs"));
         add_estimate(&table, is_simulated(sweep) ? "simulated cycles" : "time",
-                     sweep_figure_format(sweep), field_object(cell, "time"));
+                     field_is(sweep, "figure", "cycles") ? as_quantity : as_duration,
+                     field_object(cell, "time"));
         add_estimate(&table, "ratio", as_ratio, field_object(cell, "ratio"));
         table_figure(&table, "slowdown", as_ratio,
                      field_number(field_object(cell, "slowdown"), "median"));

@@ -17,7 +17,6 @@ const char *sweep_label(const json_t *cell, const json_t *axis);
 /* "lock=cas threads=2", of those of `axes` that `settings` has. */
 const char *sweep_settings_text(const json_t *settings, json_t *axes);
 
-figure_format_t *sweep_figure_format(const json_t *sweep);
 /* One row for each cell that was not refused. */
 struct table sweep_table(const json_t *sweep);
 /* Sentences on what the table's figures are. */

@@ -54,15 +54,20 @@ static bool differ(const json_t *old, const json_t *new, const char *key)
     return !json_equal(then, now);
 }
 
+static bool has_figures(const json_t *summary)
+{
+    FOR_EACH (cell, field_objects(summary, "cells"))
+        if (field_number(cell, "runs") > 0)
+            return true;
+    return false;
+}
+
 /* Axes and repeats may change, as each run's record outlives the summary. */
 static const char *conflict_between(const json_t *old, const json_t *new)
 {
     if (!field_is(old, "kind", "sweep"))
         return "is not a sweep";
-    bool has_figures = false;
-    FOR_EACH (cell, field_objects(old, "cells"))
-        has_figures |= field_number(cell, "runs") > 0;
-    if (!has_figures)
+    if (!has_figures(old))
         return NULL;
     if (differ(old, new, "command") || differ(old, new, "name"))
         return "is another command's sweep";
@@ -72,7 +77,7 @@ static const char *conflict_between(const json_t *old, const json_t *new)
     return NULL;
 }
 
-static int check_summary(const struct sweep *sweep)
+static int check_summary(struct sweep *sweep)
 {
     const char *path = path_in(sweep, "sweep.json");
     if (access(path, F_OK) != 0)
@@ -86,6 +91,7 @@ static int check_summary(const struct sweep *sweep)
     }
     json_t *new = summary_make(sweep);
     const char *conflict = conflict_between(old, new);
+    sweep->folder_had_figures = has_figures(old);
     field_error(); /* The rest of a damaged summary is about to be replaced. */
     if (conflict)
         print_error("%s %s; choose another --out", path, conflict);
@@ -147,5 +153,8 @@ int folder_store_run(const struct sweep *sweep, size_t cell, size_t round, json_
 
 int folder_store_summary(const struct sweep *sweep, json_t *summary)
 {
+    /* A mistyped setting must not cost the figures, nor open the folder to another command. */
+    if (sweep->folder_had_figures && !has_figures(summary))
+        return STATUS_DONE;
     return output_files(summary, path_in(sweep, "sweep.json"), path_in(sweep, "sweep.csv"));
 }

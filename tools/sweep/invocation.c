@@ -10,9 +10,11 @@
 
 /* Settings that change how a simulation runs, but must not change what it computes. */
 static const char *const neutral_settings[] = {
-    "sync",   "threads",      "queues", "schedule",   "queue-type",  "placement", "pin",
-    "lock*",  "retries",      "htm",    "migrations", "balance*",    "detector",  "reactivation",
-    "window", "memory-limit", "ranks",  "sim-*",      "checkpoint*", "jobs",      "load",
+    "sync",         "threads",    "queues",       "schedule",    "queue-type",
+    "placement",    "pin",        "lock",         "lock-policy", "retries",
+    "htm",          "migrations", "balance",      "balance-*",   "detector",
+    "reactivation", "window",     "memory-limit", "stall-limit", "checkpoint-interval",
+    "ranks",        "sim-*",      "jobs",         "load",
 };
 
 /* What placeholders stand for: the cell's settings, and then three of the sweep's own. */

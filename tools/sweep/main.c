@@ -5,6 +5,7 @@
 
 #include "ready.h"
 #include "support/flags.h"
+#include "support/outfile.h"
 #include "support/program.h"
 #include "support/text.h"
 #include "sweep.h"
@@ -89,18 +90,32 @@ struct request {
     bool simulated, dry_run;
 };
 
+/* What follows `flag` in the command, as the next word or after '='; "" if it is not there. */
+static const char *value_in(const char *const *command, const char *flag)
+{
+    size_t length = strlen(flag);
+    for (; command && *command; command++) {
+        if (strcmp(*command, flag) == 0 && command[1])
+            return command[1];
+        if (strncmp(*command, flag, length) == 0 && (*command)[length] == '=')
+            return *command + length + 1;
+    }
+    return "";
+}
+
 static const char *assemble_plan(struct request *request)
 {
     struct plan *plan = &request->plan;
-    const char *error =
-        request->ready ? ready_apply(plan, request->ready, request->simulated) : NULL;
+    bool simulated = request->simulated || strcmp(value_in(request->command, "--htm"), "sim") == 0;
+    const char *error = request->ready ? ready_apply(plan, request->ready, simulated) : NULL;
     if (request->command)
         plan->command = request->command;
     if (!error && !plan->command)
         error = "give a command after --, or --ready NAME";
     if (!error && request->simulated)
         error = plan_vary(plan, "htm=sim");
-    if (!error && request->simulated)
+    /* With one seed every round would be the same run, and any difference would look certain. */
+    if (!error && simulated && !*value_in(request->command, "--sim-seed"))
         error = plan_vary(plan, "sim-seed={repeat}");
     for (size_t i = 0; i < request->axis_count && !error; i++)
         error = plan_vary(plan, request->axes[i]);
@@ -116,7 +131,7 @@ static const char *check_request(const struct request *request)
     const struct sweep_options *options = &request->options;
     if (!request->dry_run && (!options->folder || !*options->folder))
         return "--out DIR is required";
-    if (options->json && options->csv && strcmp(options->json, options->csv) == 0)
+    if (outfile_clash(options->json, options->csv))
         return "--json and --csv name the same file";
     for (size_t i = 0; i < request->axis_count; i++) {
         size_t length = strcspn(request->axes[i], "=");

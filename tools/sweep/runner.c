@@ -1,6 +1,7 @@
 #include "runner.h"
 
 #include <errno.h>
+#include <fnmatch.h>
 #include <limits.h>
 #include <math.h>
 #include <string.h>
@@ -74,12 +75,12 @@ static bool wait_for_jobs(struct run *run, runner_tick_t *tick, void *context)
     return true;
 }
 
-/* The last line of standard error that is not argp's pointer to --help. */
+/* The last line of standard error that is not a pointer to --help. */
 static const char *complaint_in(const char *errors)
 {
     const char *complaint = NULL;
     char *rest = phrase("%s", errors);
-    for (const char *line; (line = strsep(&rest, "\n")) && strncmp(line, "Try `", 5) != 0;)
+    for (const char *line; (line = strsep(&rest, "\n")) && fnmatch("Try *--help*", line, 0) != 0;)
         complaint = *line ? line : complaint;
     return complaint;
 }

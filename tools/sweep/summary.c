@@ -142,7 +142,9 @@ static void add_runs(json_t *json, const struct sweep *sweep, size_t cell)
     for (size_t round = 0; round < sweep->plan->rounds; round++) {
         const struct sample *sample = sample_of(sweep, cell, round);
         runs += has_figure(sample);
-        failed += sample->outcome == OUTCOME_FAILED;
+        /* What ran in the first round cannot be bad usage in a later one. */
+        failed += sample->outcome == OUTCOME_FAILED ||
+                  (sample->outcome == OUTCOME_REFUSED && !cell_is_refused(sweep, cell));
         digest = digest ? digest : sample->digest;
         json_array_append_new(samples, json_measured(has_figure(sample) ? sample->figure : NAN));
         json_array_append_new(files,
@@ -230,9 +232,9 @@ json_t *summary_make(const struct sweep *sweep)
     int length = 0;
     const char *figure = choice_word(FIGURE_CHOICES, (int)sweep->figure, &length);
     json_t *summary =
-        json_pack("{si ss ss so? ss# sb}", "format", STORED_FORMAT, "kind", "sweep", "htm",
-                  simulated ? "simulated" : tsx_describe_htm(), "machine", machine, "figure",
-                  figure, length, "complete", runs_left(sweep) == 0);
+        json_pack("{si ss ss ss so? ss# sb}", "format", STORED_FORMAT, "kind", "sweep", "version",
+                  TSX_VERSION_STRING, "htm", simulated ? "simulated" : tsx_describe_htm(),
+                  "machine", machine, "figure", figure, length, "complete", runs_left(sweep) == 0);
     add_plan(summary, sweep->plan);
     json_object_set_new(summary, "digests",
                         json_pack("{so so}", "compared", json_count(sweep->digests_compared),

@@ -139,17 +139,12 @@ static int verdict(const struct sweep *sweep, const json_t *summary)
     return failed > 0 || sweep->digests_differing > 0 ? STATUS_FAILED : STATUS_DONE;
 }
 
-static bool is_standard_output(const char *path)
-{
-    return path && outfile_is_standard_output(path);
-}
-
 static int conclude(const struct sweep *sweep, const struct sweep_options *options)
 {
     json_t *summary = summary_make(sweep);
     int stored = folder_store_summary(sweep, summary);
     int copied = output_files(summary, options->json, options->csv);
-    if (!is_standard_output(options->json) && !is_standard_output(options->csv))
+    if (!outfile_is_standard_output(options->json) && !outfile_is_standard_output(options->csv))
         output_print(summary);
     fflush(stdout);
     int status = verdict(sweep, summary);

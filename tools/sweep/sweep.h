@@ -29,6 +29,7 @@ struct sample {
 struct sweep {
     const struct plan *plan;
     const char *folder;
+    bool folder_had_figures; /* in its summary, at the start */
     size_t cell_count;
     struct invocation *cells; /* as in the first round */
     struct sample *samples;

@@ -66,6 +66,14 @@ Test(plan, fills_placeholders)
         "p --pin '{x}-1' '' --queues 3 --threads 3 --json -\n");
 }
 
+Test(plan, gives_each_simulated_round_a_seed_unless_the_command_has_one)
+{
+    cr_expect_str_eq(run_output(SWEEP("--dry-run", "p", "--htm", "sim")),
+                     "p --htm sim --sim-seed 1 --json -\n");
+    cr_expect_str_eq(run_output(SWEEP("--dry-run", "--htm", "sim", "p", "--sim-seed=7")),
+                     "p --sim-seed=7 --htm sim --json -\n");
+}
+
 Test(plan, names_what_is_wrong)
 {
     expect_failure(RUN("tsx-sweep", "true"), 2, "--out");
@@ -83,6 +91,7 @@ Test(plan, names_what_is_wrong)
     expect_failure(SWEEP("--ready", "none"), 2, "hay");
     expect_failure(SWEEP("--ready", "wang", "--htm", "sim"), 2, "cannot be simulated");
     expect_failure(SWEEP("--json", "-", "--csv", "-", "true"), 2, "same file");
+    expect_failure(SWEEP("--json", "x", "--csv", "./x", "true"), 2, "same file");
 }
 
 Test(figures, medians_intervals_and_ratios)
@@ -91,6 +100,7 @@ Test(figures, medians_intervals_and_ratios)
     json_t *summary = SUMMARY("--repeat", "7", "--vary", "a=1,2", "--baseline", "a=2",
                               SCRIPT(RESULT("\"seconds\": {a}{repeat}")));
     cr_expect_str_eq(text_at(summary, "figure"), "seconds");
+    cr_expect_str_eq(text_at(summary, "version"), TSX_VERSION_STRING);
     expect_number(summary, "cells.0.time.median", 14);
     expect_number(summary, "cells.0.time.low", 11);
     expect_number(summary, "cells.0.time.high", 17);
@@ -181,6 +191,15 @@ Test(runs, a_refusal_is_asked_once_and_explained)
                    "cannot start no-such-program");
 }
 
+Test(runs, a_refusal_after_the_first_round_is_a_failure)
+{
+    expect_failure(SWEEP("--repeat", "3", "--no-result",
+                         SCRIPT("[ {repeat} = 1 ] && exit; echo gone >&2; "
+                                "echo \"Try 'p --help'.\" >&2; exit 2")),
+                   1, "2 of the runs failed");
+    cr_expect_str_eq(text_at(stored_summary(), "cells.0.reason"), "gone");
+}
+
 Test(runs, failures_are_recorded_and_the_rest_goes_on)
 {
     expect_failure(SWEEP("--repeat", "1", "--vary",
@@ -229,8 +248,8 @@ Test(digests, must_repeat)
 
 Test(digests, may_depend_on_the_model)
 {
-    json_t *summary = SUMMARY("--repeat", "2", "--vary", "end=1,2", "--vary", "lock=cas,rtm",
-                              SCRIPT(RESULT("\"digest\": \"{end}-{repeat}\"")));
+    json_t *summary = SUMMARY("--repeat", "2", "--vary", "lockdown=1,2", "--vary", "lock=cas,rtm",
+                              SCRIPT(RESULT("\"digest\": \"{lockdown}-{repeat}\"")));
     expect_number(summary, "digests.compared", 4);
     expect_number(summary, "digests.differing", 0);
 }
@@ -321,6 +340,7 @@ Test(resuming, refuses_another_sweeps_folder)
 {
     run_output(SWEEP("--repeat", "1", "--no-result", "true"));
     const char *before = stored("out/sweep.json");
+    expect_failure(SWEEP("--no-result", "--figure", "cycles", "true"), 2, "every run was refused");
     expect_failure(SWEEP("--no-result", "false"), 2, "another command's sweep");
     cr_expect_str_eq(stored("out/sweep.json"), before);
 

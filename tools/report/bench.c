@@ -64,10 +64,12 @@ static void plot_rates(struct page *page, const struct kind *kind, json_t *point
 
 static void plot_latency(struct page *page, const struct kind *kind, json_t *points)
 {
+    bool few = field_number(json_array_get(points, 0), "trials") < 6;
     struct plot plot = {.kind = PLOT_BARS,
                         .unit = UNIT_SECONDS,
                         .title = kind->title,
-                        .measure = "Median, with 95% intervals; lower is better"};
+                        .measure = few ? "Median and range; lower is better"
+                                       : "Median, with 95% intervals; lower is better"};
     FOR_EACH (point, points)
         plot_bar(&plot, "", series_of(point), value_at(point, "nanoseconds", 1e-9));
     page_plot(page, &plot);
@@ -96,7 +98,8 @@ static void plot_contention(struct page *page, const struct kind *kind, json_t *
     json_t *workloads = group_by(points, "workload");
     FOR_EACH_KEY (workload, workloads) {
         struct plot speed = {.title = phrase("%s: %s", kind->title, workload),
-                             .measure = "Operations per second; higher is better",
+                             .measure =
+                                 "Median operations per second, with intervals; higher is better",
                              .x_label = kind->size};
         double threads = 0;
         FOR_EACH (point, json_object_get(workloads, workload)) {
@@ -199,7 +202,11 @@ void bench_section(struct page *page, const json_t *result, const char *source)
             page_tile(page,
                       phrase("%s limit, %s", kind_of(benchmark).heading,
                              field_text(benchmark, "unit", "size")),
-                      as_count(field_number(benchmark, "limit")));
+                      phrase("%s%s", limit_is_open(benchmark) ? "≥ " : "",
+                             as_count(field_number(benchmark, "limit"))));
+    if (json_is_false(json_object_get(result, "complete")))
+        page_finding(page, TONE_WARNING, "The run was cut short.",
+                     "Only the benchmarks that had finished are here.");
     if (field_flag(field_object(result, "config"), "smt"))
         page_finding(page, TONE_NOTE, "A second thread shared the core, and so its cache.",
                      "Plan for these limits unless each of your threads has a core of its own.");

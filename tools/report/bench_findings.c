@@ -26,45 +26,69 @@ static const json_t *last_reliable(const json_t *benchmark, const char *series)
     return last;
 }
 
-static const char *limit_fact(const json_t *benchmark, const char *subject)
+/* The size up to which every series is reliable; NaN if one never is. */
+static double reliable_size(const json_t *benchmark)
 {
-    double limit = field_number(benchmark, "limit"), tried = 0;
+    double least = NAN;
+    FOR_EACH (point, field_objects(benchmark, "points")) {
+        const json_t *last = last_reliable(benchmark, field_text(point, "series", ""));
+        if (!last)
+            return NAN;
+        least = fmin(least, field_number(last, "size"));
+    }
+    return least;
+}
+
+bool limit_is_open(const json_t *benchmark)
+{
+    double tried = 0;
     FOR_EACH (point, field_objects(benchmark, "points"))
         tried = fmax(tried, field_number(point, "size"));
+    return field_number(benchmark, "limit") >= tried;
+}
+
+static const char *limit_fact(const json_t *benchmark, const char *subject)
+{
+    double limit = field_number(benchmark, "limit");
+    if (isnan(limit))
+        return "No transaction committed.";
     return phrase("%s %s %s%s.", subject, as_count(limit), field_text(benchmark, "unit", ""),
-                  limit >= tried ? ", the most that was tried" : "");
+                  limit_is_open(benchmark) ? ", the most that was tried" : "");
 }
 
 void footprint_findings(struct page *page, const json_t *benchmark)
 {
-    double reliable = field_number(last_reliable(benchmark, first_series(benchmark)), "size");
+    double reliable = reliable_size(benchmark);
     const char *fact = limit_fact(benchmark, "The largest transaction that committed touched");
     if (isnan(reliable))
         page_finding(page, TONE_WARNING, fact,
                      "Even the smallest aborted often: measure again on an idle machine.");
     else
-        page_finding(page, TONE_NOTE, fact,
-                     phrase("Keep sections within %s lines (%s), where nine in ten commit; past "
-                            "the limit, retries cannot help.",
-                            as_count(reliable), as_size(reliable * 64)));
+        page_finding(
+            page, TONE_NOTE, fact,
+            phrase(
+                "Keep sections within %s lines (%s), where nine in ten commit, cached or not; past "
+                "the limit, retries cannot help.",
+                as_count(reliable), as_size(reliable * 64)));
 }
 
 void associativity_findings(struct page *page, const json_t *benchmark)
 {
-    double reliable = field_number(last_reliable(benchmark, first_series(benchmark)), "size");
+    double reliable = reliable_size(benchmark);
     if (!isnan(reliable))
-        page_finding(
-            page, TONE_NOTE,
-            phrase("Nine in ten transactions commit with up to %s lines in one cache set.",
-                   as_count(reliable)),
-            "Even a small section fails beyond that: avoid strides that are multiples of 4 KiB.");
+        page_finding(page, TONE_NOTE,
+                     phrase("Nine in ten transactions commit with up to %s lines in one cache set.",
+                            as_count(reliable)),
+                     phrase("Even a small section fails beyond that: avoid strides that are "
+                            "multiples of %s bytes.",
+                            as_count(field_number(benchmark, "stride_bytes"))));
 }
 
 void nesting_findings(struct page *page, const json_t *benchmark)
 {
-    page_finding(
-        page, TONE_NOTE, limit_fact(benchmark, "Transactions nested to"),
-        "Each elided lock that a thread holds is one level: hold no more than that at once.");
+    page_finding(page, TONE_NOTE, limit_fact(benchmark, "Transactions nested to"),
+                 "Under hle each lock that a thread holds is a level: hold no more than that at "
+                 "once. Under rtm, inner locks join one transaction and add none.");
 }
 
 void duration_findings(struct page *page, const json_t *benchmark)
@@ -169,15 +193,15 @@ static void workload_finding(struct page *page, const char *workload, json_t *po
     if (!rival)
         return;
     const char *name = field_text(best, "series", "");
-    bool overlap = field_number(best, "operations_per_second_low") <=
-                   field_number(rival, "operations_per_second_high");
+    bool apart = field_number(best, "operations_per_second_low") >
+                 field_number(rival, "operations_per_second_high");
     page_finding(page, TONE_NOTE,
-                 phrase("%s on %s threads: %s is fastest, at %s operations a second, %s times %s.",
-                        workload, as_count(threads), name, as_quantity(speed_of(best)),
-                        as_ratio(speed_of(best) / speed_of(rival)),
+                 phrase("%s on %s thread%s: %s is fastest, at %s operations a second, %s times %s.",
+                        workload, as_count(threads), threads == 1 ? "" : "s", name,
+                        as_quantity(speed_of(best)), as_ratio(speed_of(best) / speed_of(rival)),
                         field_text(rival, "series", "")),
-                 overlap ? "Their intervals overlap: either will do."
-                         : phrase("Prefer %s for sections like these.", name));
+                 apart ? phrase("Prefer %s for sections like these.", name)
+                       : "That may be chance: more --trials on an idle machine would tell.");
 }
 
 void contention_findings(struct page *page, const json_t *benchmark)

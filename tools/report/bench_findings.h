@@ -9,4 +9,7 @@ typedef void bench_findings_t(struct page *page, const json_t *benchmark);
 bench_findings_t footprint_findings, associativity_findings, nesting_findings, duration_findings,
     latency_findings, conflict_findings, contention_findings;
 
+/* Whether the largest size that was tried still committed. */
+bool limit_is_open(const json_t *benchmark);
+
 #endif

@@ -45,6 +45,10 @@ static json_t *load_result(const char *path, struct stored_error *error)
     if (kind)
         *error = (struct stored_error){
             STORED_DAMAGED, phrase("%s: this %s lacks \"%s\"", path, kind->name, kind->required)};
+    else if (field_is(result, "kind", "run"))
+        *error = (struct stored_error){STORED_FOREIGN,
+                                       phrase("%s: this run left no result: %s", path,
+                                              field_text(result, "reason", "it was only timed"))};
     else
         *error = (struct stored_error){
             STORED_FOREIGN,
@@ -54,23 +58,17 @@ static json_t *load_result(const char *path, struct stored_error *error)
     return NULL;
 }
 
-/* Other JSON is an error if it was `named`, and is passed over if it was found in a folder. */
-static bool add_file(struct input **link, const char *path, const struct stat *file, bool named)
+static bool add_file(struct input **link, const char *path, const struct stat *file,
+                     struct stored_error *error)
 {
     for (; *link; link = &(*link)->next)
         if ((*link)->file.st_dev == file->st_dev && (*link)->file.st_ino == file->st_ino)
             return true;
-    struct stored_error error;
-    json_t *result = load_result(path, &error);
-    if (result) {
-        *link = lasting_array(1, sizeof **link);
-        **link = (struct input){phrase("%s", path), *file, result, kind_of(result)->section, NULL};
-    } else if (!named && error.fault == STORED_FOREIGN) {
-        print_warning("%s; left out", error.message);
-    } else {
-        print_error("%s", error.message);
+    json_t *result = load_result(path, error);
+    if (!result)
         return false;
-    }
+    *link = lasting_array(1, sizeof **link);
+    **link = (struct input){phrase("%s", path), *file, result, kind_of(result)->section, NULL};
     return true;
 }
 
@@ -88,7 +86,7 @@ static bool is_passed_over(const FTSENT *entry)
              access(phrase("%s/../sweep.json", entry->fts_path), F_OK) == 0));
 }
 
-static bool add_entry(struct input **inputs, const FTSENT *entry)
+static bool add_entry(struct input **inputs, const FTSENT *entry, bool *found)
 {
     const char *extension = strrchr(entry->fts_name, '.');
     bool named = entry->fts_level == 0, is_json = extension && strcasecmp(extension, ".json") == 0;
@@ -103,9 +101,22 @@ static bool add_entry(struct input **inputs, const FTSENT *entry)
     case FTS_DP:
         return true;
     default:
-        return !(named || (is_json && entry->fts_info == FTS_F)) ||
-               add_file(inputs, entry->fts_path, entry->fts_statp, named);
+        break;
     }
+    if (!named && !(is_json && entry->fts_info == FTS_F))
+        return true;
+    struct stored_error error;
+    if (add_file(inputs, entry->fts_path, entry->fts_statp, &error)) {
+        *found = true;
+        return true;
+    }
+    /* Other JSON is an error if it was named, and is passed over if it was found in a folder. */
+    bool foreign = !named && error.fault == STORED_FOREIGN;
+    if (foreign)
+        print_warning("%s; left out", error.message);
+    else
+        print_error("%s", error.message);
+    return foreign;
 }
 
 bool inputs_add(struct input **inputs, const char *path)
@@ -115,15 +126,17 @@ bool inputs_add(struct input **inputs, const char *path)
         print_error("'%s': %s", path, strerror(errno));
         return false;
     }
-    bool sound = true;
+    bool sound = true, found = false;
     for (FTSENT *entry; (entry = fts_read(walk));) {
         if (is_passed_over(entry))
             fts_set(walk, entry, FTS_SKIP);
         else
-            sound &= add_entry(inputs, entry);
+            sound &= add_entry(inputs, entry, &found);
     }
     fts_close(walk);
-    return sound;
+    if (sound && !found)
+        print_error("found no result file (*.json) in %s", path);
+    return sound && found;
 }
 
 void inputs_free(struct input *inputs)

@@ -15,7 +15,7 @@ struct input {
 };
 
 /* Appends a file, or the results in and below a folder, each only once. Returns false after
- * reporting every file that is damaged. */
+ * reporting every file that is damaged, or that there is no result. */
 bool inputs_add(struct input **inputs, const char *path);
 void inputs_free(struct input *inputs);
 

@@ -67,14 +67,12 @@ static int load_inputs(const struct request *request, struct input **inputs)
     bool sound = true;
     for (int i = 0; i < request->path_count; i++)
         sound &= inputs_add(inputs, request->paths[i]);
-    if (sound && !*inputs)
-        print_error("found no result file (*.json) in %s", request->paths[0]);
     for (const struct input *input = *inputs; input && sound; input = input->next) {
         sound = !outfile_replaces(request->out, input->path);
         if (!sound)
             print_error("--out would replace the result file %s", input->path);
     }
-    return sound && *inputs ? STATUS_DONE : STATUS_USAGE;
+    return sound ? STATUS_DONE : STATUS_USAGE;
 }
 
 static const char *source_of(const struct input *input)

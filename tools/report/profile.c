@@ -118,7 +118,7 @@ static void show_conflicts(struct page *page, json_t *conflicts)
         struct table *table = worst.row_count < ROWS_SHOWN ? &worst : &rest;
         table_row(table);
         table_text(table, "data", data_of(conflict));
-        table_text(table, "sharing", false_sharing ? "false" : "true");
+        table_text(table, "kind", false_sharing ? "false sharing" : "true sharing");
         table_text(table, "aborted at", access_name(field_object(conflict, "victim")));
         table_text(table, "by", access_name(field_object(conflict, "aggressor")));
         table_figure(table, "aborts", as_count, field_number(conflict, "count"));

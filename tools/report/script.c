@@ -1,5 +1,6 @@
 #include "script.h"
 
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 
@@ -43,12 +44,23 @@ static int measure_text(const char *text, int limit, size_t *size)
     return width;
 }
 
+/* A long name loses its middle: paths and call sites differ at the end. */
+static const char *shortened(const char *name, int limit)
+{
+    size_t head = 0, tail = 0;
+    int width = measure_text(name, INT_MAX, &tail);
+    if (width <= limit)
+        return name;
+    measure_text(name, limit / 2, &head);
+    measure_text(name, width - (limit - limit / 2 - 1), &tail);
+    return phrase("%.*s…%s", (int)head, name, name + tail);
+}
+
 static const char *token_for(struct writer *writer, const char *name, int limit)
 {
-    size_t size = 0;
-    int width = measure_text(name, limit, &size);
+    int width = measure_text(name, limit, &(size_t){0});
     struct script *script = writer->script;
-    script->names[script->name_count] = phrase("%.*s%s", (int)size, name, name[size] ? "…" : "");
+    script->names[script->name_count] = shortened(name, limit);
     const char *token = phrase("%c%zu%c", TOKEN_MARK, script->name_count++, TOKEN_MARK);
     while ((int)strlen(token) < width)
         token = phrase("%s" TOKEN_PADDING, token);

@@ -90,10 +90,12 @@ static void peak_finding(struct page *page, const json_t *curve)
         peak = infected[i] > infected[peak] ? i : peak;
     if (!(infected[peak] > 0))
         return;
+    const char *most =
+        phrase("%s people at time %g", as_count(infected[peak]), sample_at(times, peak));
     page_finding(page, TONE_NOTE,
-                 phrase("Infections peaked at %s people at time %g; %s remain at the end.",
-                        as_count(infected[peak]), sample_at(times, peak),
-                        as_count(infected[count - 1])),
+                 peak == count - 1 ? phrase("Infections were still rising, to %s.", most)
+                                   : phrase("Infections peaked at %s; %s remain at the end.", most,
+                                            as_count(infected[count - 1])),
                  infected[count - 1] > infected[peak] / 20
                      ? "The outbreak is not over: a later --end shows the rest."
                      : "The outbreak has run its course: a later --end adds little.");

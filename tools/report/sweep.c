@@ -119,7 +119,7 @@ static void load_finding(const struct view *view, const json_t *cell)
                  phrase("%s slows by %s times, where its share of the CPUs explains %s.",
                         name_of(view, cell), as_ratio(part_of(cell, "slowdown", "median")),
                         as_ratio(field_number(cell, "proportional"))),
-                 resilient ? "It suits a machine that is shared with other work."
+                 resilient ? "It bears that load about as well as can be."
                            : "It loses more than the CPU time that the load takes: give it CPUs "
                              "of its own, or fewer threads.");
 }

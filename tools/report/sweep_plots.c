@@ -212,7 +212,7 @@ void sweep_plots(struct page *page, const json_t *sweep)
     const char *baseline =
         sweep_settings_text(field_object(sweep, "baseline"), field_objects(sweep, "axes"));
     const struct measure measures[] = {
-        {"Run time", cycles ? "Simulated cycles; lower is better" : "Median; lower is better",
+        {"Run time", cycles ? "Simulated cycles, with intervals" : "Median, with intervals",
          cycles ? UNIT_NUMBER : UNIT_SECONDS, time_of},
         {"Ratio", phrase("Time relative to %s", baseline), UNIT_RATIO, ratio_of},
         {"Slowdown", "Time under load, over time without", UNIT_NUMBER, slowdown_of},

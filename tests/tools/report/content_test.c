@@ -111,6 +111,19 @@ Test(simulation, compares_only_like_with_like)
     expect_lacks(page, "1.00 s");
 }
 
+Test(simulation, takes_only_runs_with_the_same_settings_for_repeats)
+{
+    static const int runs[][3] = {{2, 0, 10}, {2, 0, 20}, {8, 0, 40}, {8, 5000, 1}};
+    for (size_t i = 0; i < sizeof runs / sizeof *runs; i++)
+        result_file(formatted("%zu.json", i), "simulation",
+                    formatted("'digest': 'a', 'events': {}, 'config': {'threads': 2, 'backend': "
+                              "'cas', 'queues': %d, 'options': {'grain': %d}}, 'seconds': %d",
+                              runs[i][0], runs[i][1], runs[i][2]));
+    const char *page = page_for(".");
+    expect_contains(page, "3 runs with one digest");
+    expect_contains(page, "Fastest: cas, queues 2, threads 2, at 15.0 s.");
+}
+
 static const char benchmarks[] =
     "'htm': 'simulated', 'benchmarks': ["
     "{'name': 'write-set', 'limit': 512, 'unit': 'lines', 'points': ["
@@ -137,6 +150,31 @@ Test(bench, draws_conclusions_and_marks_every_simulated_plot)
     expect_contains(page, "Unavailable: nesting (no HLE)");
     cr_expect_geq(count_occurrences(page, "<svg "), 6);
     cr_expect_eq(count_occurrences(page, ">SIMULATED<"), count_occurrences(page, "<svg "));
+}
+
+Test(bench, claims_no_more_than_was_measured)
+{
+    const char *page =
+        page_of("bench",
+                "'complete': false, 'benchmarks': ["
+                "{'name': 'read-set', 'limit': 64, 'points': ["
+                "  {'series': 'warm', 'size': 64, 'abort_rate': 0},"
+                "  {'series': 'flushed', 'size': 8, 'abort_rate': 0},"
+                "  {'series': 'flushed', 'size': 64, 'abort_rate': 1}]},"
+                "{'name': 'write-set', 'limit': null, 'points': [{'size': 1}]},"
+                "{'name': 'associativity', 'stride_bytes': 12288, 'points': ["
+                "  {'series': 'write', 'size': 4, 'abort_rate': 0}]},"
+                "{'name': 'latency', 'points': [{'series': 'cas', 'nanoseconds': 6, 'trials': 3}]},"
+                "{'name': 'contention', 'points': ["
+                "  {'series': 'cas', 'threads': 2, 'operations_per_second': 1},"
+                "  {'series': 'hle', 'threads': 2, 'operations_per_second': 3}]}]");
+    expect_contains(page, "cut short");
+    expect_contains(page, "<b>≥ 64</b>");
+    expect_contains(page, "Keep sections within 8 lines");
+    expect_contains(page, "No transaction committed.");
+    expect_contains(page, "multiples of 12,288 bytes");
+    expect_contains(page, "Median and range");
+    expect_lacks(page, "Prefer hle");
 }
 
 static const char *sweep_page(const char *locks, const char *seconds)
@@ -179,6 +217,14 @@ Test(names, stay_text_in_the_page_and_out_of_gnuplot)
     expect_contains(plot, ">`touch a`");
     expect_contains(plot, ">&lt;/text&gt;&lt;img src=x&gt;&amp;");
     expect_contains(plot, ">~0~_ a_b^2 $1 %s é");
+}
+
+Test(names, keep_both_ends_when_they_are_long)
+{
+    const char *page =
+        page_of("profile", "'locks': [{'name': '/home/someone/experiments/inputs/größe-1.xml', "
+                           "'backend': 'cas', 'wait_seconds': 1}]");
+    expect_contains(plot_in(page, "Waiting by lock"), ">/home/someone/exp…röße-1.xml (cas)<");
 }
 
 Test(plots, survive_absurd_figures)

@@ -26,6 +26,7 @@ Test(input, a_bad_file_is_named_and_the_old_page_stays)
         {"[1]", "bad.json: not a result file"},
         {"{\"format\": 2, \"kind\": \"bench\"}", "format 2 is from a newer tsxlock"},
         {"{\"format\": 1, \"kind\": \"recipe\"}", "cannot report a \"recipe\""},
+        {"{\"format\": 1, \"kind\": \"run\", \"reason\": \"timed out\"}", "no result: timed out"},
         {"{\"format\": 1, \"kind\": \"bench\"}", "lacks \"benchmarks\""},
         {"{\"format\": 1, \"kind\": \"sweep\", \"cells\": [3]}", "\"cells\" should be a list"},
         {"{\"format\": 1, \"kind\": \"simulation\", \"events\": {\"committed\": \"9\"}}",
@@ -57,7 +58,8 @@ Test(input, a_folder_gives_each_result_once)
 {
     expect_failure(report(scratch_folder()), 2, "found no result file");
     mkdir(scratch_path("inner"), 0777);
-    good_file("a.json");
+    expect_failure(RUN("tsx-report", good_file("a.json"), scratch_path("inner"), "--out", "-"), 2,
+                   "found no result file");
     good_file("inner/B.JSON");
     scratch_file("._a.json", "resource fork");
     scratch_file("notes.txt", "notes");

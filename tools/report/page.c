@@ -183,7 +183,7 @@ static const char *plain_text(const json_t *value)
     if (json_is_integer(value))
         return phrase("%" JSON_INTEGER_FORMAT, json_integer_value(value));
     if (json_is_real(value))
-        return phrase("%g", json_real_value(value));
+        return phrase("%.10g", json_real_value(value));
     if (json_is_boolean(value))
         return json_is_true(value) ? "yes" : "no";
     return json_string_value(value);

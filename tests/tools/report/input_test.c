@@ -54,6 +54,12 @@ Test(input, a_resaved_file_reads_like_the_clean_one)
     cr_expect_str_empty(report(path).err);
 }
 
+Test(input, a_whole_number_that_was_saved_with_a_point_keeps_its_digits)
+{
+    expect_contains(page_of("simulation", "'events': {}, 'config': {'seed': 1131072.0}"),
+                    "<dd>1131072</dd>");
+}
+
 Test(input, a_folder_gives_each_result_once)
 {
     expect_failure(report(scratch_folder()), 2, "found no result file");

@@ -43,8 +43,8 @@ int tsxlock_destroy(struct tsx_core *core, bool rwlock)
     int error;
     if (class_of(core)->backend == TSX_BACKEND_MUTEX)
         error = tsxlock_baseline_destroy(core, rwlock);
-    else
-        error = load_relaxed(word_of(core)) ? EBUSY : 0;
+    else /* Acquire: pairs with the last release, as the caller may now free what it guarded. */
+        error = __atomic_load_n(word_of(core), __ATOMIC_ACQUIRE) ? EBUSY : 0;
     if (!error)
         *core = (struct tsx_core){.lock_class = NULL};
     return error;

@@ -68,7 +68,7 @@ static tsx_class_t *find_room(struct process *process)
 
 int tsx_class_create(tsx_class_t **lock_class, const tsx_class_config_t *config)
 {
-    if (config->size < SIZE_THROUGH(tsx_class_config_t, statistics))
+    if (config->size < SIZE_THROUGH(tsx_class_config_t, retries))
         return EINVAL;
     tsx_class_config_t full = TSX_CLASS_CONFIG_INIT;
     copy_sized(&full, config);

@@ -165,6 +165,15 @@ static void learn_from_fallback(const struct request *request)
         update_history(request->core, history, policy_after_fallback(history, request->exhausted));
 }
 
+/* Some of a thread's record is written only in transactions, which cannot fault a page in. After a
+ * fork, which write-protects every page, they would all abort unless something else wrote there. */
+static void touch_record(struct thread *thread)
+{
+    _Static_assert(sizeof *thread <= 4096, "its two ends must cover every page");
+    store_relaxed(&thread->elided, 0);
+    store_relaxed(&thread->deferred[MAX_DEFERRED - 1].acquisitions, 0);
+}
+
 int tsxlock_elide(struct request *request)
 {
     if (request->thread->elision != ELISION_NONE)
@@ -177,6 +186,8 @@ int tsxlock_elide(struct request *request)
     } else {
         machine_label(lock_class->blank.name);
         taken = lock_class->backend == TSX_BACKEND_RTM ? try_rtm(request) : try_hle(request);
+        if (!request->tally.elided && request->tally.aborts[TSX_ABORT_OTHER] > 0)
+            touch_record(request->thread);
     }
     int error = taken ? 0 : tsxlock_word_take(request);
     if (!error && !request->tally.elided)

@@ -145,12 +145,19 @@ static inline uint64_t machine_now(void)
     return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
 }
 
+/* A 32-bit system has a second call, for programs whose time_t is 64 bits wide. */
+#ifdef SYS_futex_time64
+#define MACHINE_TIMED_FUTEX (sizeof(time_t) > sizeof(long) ? SYS_futex_time64 : SYS_futex)
+#else
+#define MACHINE_TIMED_FUTEX SYS_futex
+#endif
+
 /* If `*word` is `expected`, sleeps until a wake or the deadline. It may return early. */
 static inline void machine_sleep(uint32_t *word, uint32_t expected, uint64_t deadline)
 {
     struct timespec until = machine_timespec(deadline);
     int saved = errno;
-    syscall(SYS_futex, word, FUTEX_WAIT_BITSET_PRIVATE, expected,
+    syscall(MACHINE_TIMED_FUTEX, word, FUTEX_WAIT_BITSET_PRIVATE, expected,
             deadline == MACHINE_NEVER ? NULL : &until, NULL, FUTEX_BITSET_MATCH_ANY);
     errno = saved;
 }

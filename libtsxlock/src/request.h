@@ -48,12 +48,13 @@ static inline bool read_deadline(const struct timespec *time, uint64_t *deadline
 {
     if (!time || time->tv_nsec < 0 || time->tv_nsec >= 1000000000)
         return false;
-    if (time->tv_sec >= (int64_t)(MACHINE_NEVER / 1000000000))
+    int64_t seconds = time->tv_sec;
+    if (seconds >= (int64_t)(MACHINE_NEVER / 1000000000))
         *deadline = MACHINE_NEVER;
-    else if (time->tv_sec < 0 || (time->tv_sec == 0 && time->tv_nsec == 0))
+    else if (seconds < 0 || (seconds == 0 && time->tv_nsec == 0))
         *deadline = NO_WAIT + 1;
     else
-        *deadline = (uint64_t)time->tv_sec * 1000000000 + (uint64_t)time->tv_nsec;
+        *deadline = (uint64_t)seconds * 1000000000 + (uint64_t)time->tv_nsec;
     return true;
 }
 

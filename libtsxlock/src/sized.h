@@ -5,7 +5,8 @@
 #include <stddef.h>
 #include <string.h>
 
-/* The size of a structure's first version, given that version's last member. */
+/* The size of a structure's first version, given that version's last member. No version may end
+ * in padding: a member that was added there would not change the size. */
 #define SIZE_THROUGH(type, member) (offsetof(type, member) + sizeof(((type *)0)->member))
 
 /* Copies the members that both versions have, other than the size. */

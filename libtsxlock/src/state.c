@@ -33,16 +33,50 @@ void tsxlock_leave_registry(void)
     pthread_mutex_unlock(&this_process->mutex);
 }
 
+#ifndef TSX_SIMULATED
+static void resume_in_child(void)
+{
+    store_relaxed(&this_process->alone, true);
+    tsxlock_leave_registry();
+}
+
+/* The first handlers to be registered run closest to the fork. The program's own may then use
+ * locks, which they could not while the registry was held. */
+__attribute__((constructor(101))) static void at_load(void)
+{
+    pthread_atfork(lock_registry, tsxlock_leave_registry, resume_in_child);
+}
+
+/* A plug-in with the static library in it can be unloaded, and threads must not call back then.
+ * A busy registry means that this is an exit, which has no need to wait. */
+__attribute__((destructor(101))) static void at_unload(void)
+{
+    struct process *process = this_process;
+    if (pthread_mutex_trylock(&process->mutex) != 0)
+        return;
+    if (process->has_key)
+        pthread_key_delete(process->thread_key);
+    process->has_key = false;
+    tsxlock_leave_registry();
+}
+#endif
+
+/* Asks for a call of end_thread(). Needs the registry. */
+static bool watch_for_end(const struct process *process, const struct thread *thread)
+{
+    return process->has_key && pthread_setspecific(process->thread_key, thread) == 0;
+}
+
 static void end_thread(void *argument)
 {
     struct thread *thread = argument;
-    /* Stay for one more round of destructors: another may release a lock that this id holds. */
-    if (!thread->ending) {
-        thread->ending = true;
-        if (pthread_setspecific(this_process->thread_key, thread) == 0)
-            return;
-    }
     struct process *process = tsxlock_enter_registry();
+    /* Stay for one more round of destructors: another may release a lock that this id holds. */
+    if (!thread->ending && watch_for_end(process, thread)) {
+        thread->ending = true;
+        tsxlock_leave_registry();
+        return;
+    }
     tsx_class_t *lock_class;
     SLIST_FOREACH (lock_class, &process->classes, link) {
         if (lock_class->slot < thread->slots)
@@ -68,13 +102,12 @@ static void start_process(void)
     tsx_class_config_t config = TSX_CLASS_CONFIG_INIT;
     config.name = "default";
     lock_registry();
-    tsxlock_set_up_class(&process->default_class, &config);
+    /* A child that was forked during this call makes it again. */
+    if (process->slots == 0) {
+        tsxlock_set_up_class(&process->default_class, &config);
+        process->has_key = pthread_key_create(&process->thread_key, end_thread) == 0;
+    }
     tsxlock_leave_registry();
-
-    process->key_error = pthread_key_create(&process->thread_key, end_thread);
-#ifndef TSX_SIMULATED
-    pthread_atfork(lock_registry, tsxlock_leave_registry, tsxlock_leave_registry);
-#endif
 }
 
 struct process *tsxlock_start(void)
@@ -106,17 +139,14 @@ static uint32_t next_id(struct process *process)
 
 struct thread *tsxlock_adopt_thread(void)
 {
-    struct process *process = tsxlock_start();
     struct thread *thread = aligned_alloc(TSX_CACHE_LINE, sizeof *thread);
     if (!thread)
         return NULL;
     /* This also touches the pages, which a transaction could not fault in. */
     memset(thread, 0, sizeof *thread);
-    if (process->key_error || pthread_setspecific(process->thread_key, thread) != 0) {
-        free(thread);
-        return NULL;
-    }
-    tsxlock_enter_registry();
+    struct process *process = tsxlock_enter_registry();
+    watch_for_end(process, thread); /* failing that, the record merely outlasts its thread */
+    store_relaxed(&process->alone, false);
     thread->id = next_id(process);
     LIST_INSERT_HEAD(&process->threads, thread, link);
     tsxlock_leave_registry();

@@ -101,8 +101,6 @@ struct process {
     tsx_support_t support;
     tsx_backend_t default_backend;
     int environment_error;
-    pthread_key_t thread_key;
-    int key_error;
     tsx_observer_t *observer; /* atomic */
 
     tsx_class_t default_class;
@@ -115,6 +113,9 @@ struct process {
     size_t destroyed_count;
     uint32_t slots;
     uint64_t threads_seen;
+    pthread_key_t thread_key;
+    bool has_key;
+    bool alone; /* atomic: a forked child, in which no new thread has used a lock yet */
 };
 
 #ifdef TSX_SIMULATED

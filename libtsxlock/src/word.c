@@ -142,13 +142,19 @@ bool tsxlock_word_await(struct request *request)
     return open;
 }
 
+/* A claim outlasts the release, unless its thread was left behind by a fork. */
+static uint32_t vacated(uint32_t word)
+{
+    return (word & WORD_CLAIMED) && !load_relaxed(&this_process->alone) ? WORD_CLAIMED : 0;
+}
+
 void tsxlock_word_release(uint32_t *word, bool shared)
 {
     uint32_t seen = load_relaxed(word);
     uint32_t left;
     /* Release: pairs with word_swap(). */
     do
-        left = shared && seen / WORD_UNIT > 1 ? seen - WORD_UNIT : seen & WORD_CLAIMED;
+        left = shared && seen / WORD_UNIT > 1 ? seen - WORD_UNIT : vacated(seen);
     while (
         !__atomic_compare_exchange_n(word, &seen, left, true, __ATOMIC_RELEASE, __ATOMIC_RELAXED));
     if (is_vacant(left) && (seen & WORD_SLEEPERS))

@@ -3,6 +3,9 @@
 #include <criterion/criterion.h>
 #include <errno.h>
 #include <string.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include <tsxlock/tsxlock.h>
 
@@ -153,6 +156,42 @@ Test(opcodes, a_transaction_that_finds_the_lock_held_aborts)
     cr_expect_eq(error, EBUSY);
     cr_expect_eq(processor.abort_code, 0xff);
     cr_expect(stats.acquisitions == 0 && stats.aborts[TSX_ABORT_LOCK_BUSY] == 1);
+}
+
+static long faults_in_section(uint32_t status)
+{
+    struct rusage before;
+    struct rusage after;
+    PLAY(status);
+    getrusage(RUSAGE_THREAD, &before);
+    tsx_lock(&lock);
+    tsx_unlock(&lock);
+    getrusage(RUSAGE_THREAD, &after);
+    script_stop();
+    return after.ru_minflt - before.ru_minflt;
+}
+
+__attribute__((noinline)) static void touch_stack(void)
+{
+    volatile char stack[1 << 16];
+    for (size_t i = 0; i < sizeof stack; i += 1024)
+        stack[i] = 0;
+}
+
+/* A fork write-protects every page, and on hardware a fault aborts without being served. */
+Test(opcodes, after_a_fork_one_fallback_leaves_a_transaction_nothing_to_fault_on)
+{
+    set_up(BOTH, TSX_BACKEND_RTM, 9);
+    faults_in_section(COMMIT);
+    pid_t child = fork();
+    if (child == 0)
+        _exit(0);
+    waitpid(child, NULL, 0);
+    touch_stack();
+    faults_in_section(0);
+    long faults = faults_in_section(COMMIT);
+    stop_and_expect("BE");
+    cr_expect_eq(faults, 0);
 }
 
 static bool misuse_everything(void)

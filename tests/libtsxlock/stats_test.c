@@ -4,10 +4,11 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <tsxlock/tsxlock.h>
+
+#include "sized.h"
 
 static tsx_lock_t lock;
 
@@ -153,16 +154,14 @@ Test(classes, a_thread_s_destructor_can_unlock)
     cr_expect_eq(tsx_lock_destroy(&lock), 0);
 }
 
-Test(classes, a_forked_child_holds_what_its_parent_held)
+Test(classes, structures_can_grow_and_locks_keep_their_size)
 {
-    tsx_class_t *lock_class = make_class("forked", true);
-    tsx_lock(&lock);
-    pid_t child = fork();
-    if (child == 0)
-        _exit(tsx_unlock(&lock) || tsx_class_stats(lock_class, &(tsx_stats_t)TSX_STATS_INIT));
-    int status;
-    cr_expect(waitpid(child, &status, 0) == child && status == 0);
-    cr_expect_eq(tsx_unlock(&lock), 0);
+    cr_expect_eq(sizeof(tsx_class_config_t), SIZE_THROUGH(tsx_class_config_t, retries));
+    cr_expect_eq(sizeof(tsx_support_t), SIZE_THROUGH(tsx_support_t, rtm_probe_status));
+    cr_expect_eq(sizeof(tsx_stats_t), SIZE_THROUGH(tsx_stats_t, by_retries));
+    cr_expect_eq(sizeof(tsx_lock_t), 8 + sizeof(void *));
+    cr_expect_eq(sizeof(tsx_rwlock_t), 8 + sizeof(void *));
+    cr_expect_eq(sizeof(tsx_cond_t), 8);
 }
 
 Test(stats, what_was_not_counted_is_unknown_and_the_switch_works)

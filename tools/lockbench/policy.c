@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include <tsxlock/sim.h>
 #include <tsxlock/tsxlock.h>
@@ -23,9 +24,7 @@ static const struct workload {
     uint32_t inside, outside; /* cycles */
     uint32_t oversize;        /* percent of sections that also overflow the write set */
     bool changes;             /* and only in the first half of the run */
-    /* The overflow is in lines that other cores last wrote. Transactions that are bound to abort
-     * then fetch them in parallel, a gain that no policy which stops eliding can have. */
-    bool prefetches;
+    bool shares;              /* the overflow is in lines that other cores last wrote */
 } workloads[] = {
     {"low conflict", TABLE_LINES, 2, 300, 300, .oversize = 0},
     {"some conflict", 64, 2, 300, 300, .oversize = 0},
@@ -37,10 +36,11 @@ static const struct workload {
     {"half over capacity", TABLE_LINES, 2, 300, 300, .oversize = 50},
     {"over capacity", TABLE_LINES, 2, 300, 300, .oversize = 100},
     {"over, then low", TABLE_LINES, 2, 300, 300, .oversize = 100, .changes = true},
-    {"over, shared lines", TABLE_LINES, 2, 300, 300, .oversize = 100, .prefetches = true},
+    {"over, shared lines", TABLE_LINES, 2, 300, 300, .oversize = 100, .shares = true},
 };
 
 enum {
+    WORKLOADS = sizeof workloads / sizeof *workloads,
     FIXED_POLICIES = 4,
     ADAPTIVE = FIXED_POLICIES,
     NO_ELISION,
@@ -65,6 +65,7 @@ struct options {
     tsx_sim_config_t machine;
     uint32_t threads, sections, seeds;
     uint32_t within; /* percent of the best fixed policy */
+    uint32_t chosen; /* a bit for each workload; none for them all */
 };
 
 struct line {
@@ -114,7 +115,7 @@ static void *work(void *argument)
         uint64_t random = state ^ state >> 32;
         bool oversize = (state >> 40) % 100 < workload.oversize;
         run_section(experiment, random, oversize && !(workload.changes && i >= sections / 2),
-                    workload.prefetches ? random : worker->seed);
+                    workload.shares ? random : worker->seed);
         tsx_sim_compute(workload.outside / 2 + (state >> 20) % workload.outside);
     }
     return NULL;
@@ -194,8 +195,24 @@ static bool compare(const struct options *options, const struct workload *worklo
         printf(" %8.0f", cycles[i]);
     }
     double ratio = cycles[ADAPTIVE] / best;
-    printf(" %8.2f%s\n", ratio, workload->prefetches ? " *" : "");
-    return ratio <= 1 + options->within / 100.0 || workload->prefetches;
+    bool met = ratio <= 1 + options->within / 100.0;
+    printf(" %8.3f%s\n", ratio, met ? "" : "  missed");
+    return met;
+}
+
+static void choose_workload(struct argp_state *state, const char *name)
+{
+    struct options *options = state->input;
+    for (size_t i = 0; i < WORKLOADS; i++) {
+        if (strcmp(name, workloads[i].name) == 0) {
+            options->chosen |= 1U << i;
+            return;
+        }
+    }
+    print_error("there is no workload \"%s\"; there are:", name);
+    for (size_t i = 0; i < WORKLOADS; i++)
+        fprintf(stderr, "  \"%s\"\n", workloads[i].name);
+    exit(STATUS_USAGE);
 }
 
 enum {
@@ -221,6 +238,8 @@ static error_t parse_flag(int key, char *text, struct argp_state *state)
         options->seeds = (uint32_t)flag_count("--seeds", text, 1, 1000);
     } else if (key == KEY_WITHIN) {
         options->within = (uint32_t)flag_count("--within", text, 0, 1000);
+    } else if (key == ARGP_KEY_ARG) {
+        choose_workload(state, text);
     } else {
         return ARGP_ERR_UNKNOWN;
     }
@@ -240,9 +259,11 @@ int main(int argc, char **argv)
     static const struct argp argp = {
         .options = flags,
         .parser = parse_flag,
+        .args_doc = "[WORKLOAD...]",
         .doc = "Compare the adaptive retry policy with fixed ones, on the simulated machine.\v"
-               "Exits with 1 if it is too far behind the best of them.\n\n"
-               "Example:\n  tsx-lock-policy --sim-cpu sapphire-rapids --threads 16",
+               "Runs every workload unless some are named. Exits with 1 if, on any of them, the "
+               "adaptive policy is too far behind the best fixed one.\n\n"
+               "Example:\n  tsx-lock-policy --sim-cpu sapphire-rapids --threads 16 'low conflict'",
     };
     struct options options = {.threads = 7, .sections = 1000, .seeds = 3, .within = 10};
     tsx_sim_config_init(&options.machine);
@@ -254,9 +275,11 @@ int main(int argc, char **argv)
         printf(" %8s", policies[i].name);
     printf(" %8s\n", "to best");
     bool met = true;
-    for (size_t i = 0; i < sizeof workloads / sizeof *workloads; i++)
-        met &= compare(&options, &workloads[i]);
-    puts("\n* Not held to the target: here futile transactions pay, by warming the cache.");
+    for (size_t i = 0; i < WORKLOADS; i++) {
+        if (options.chosen == 0 || (options.chosen & 1U << i))
+            met &= compare(&options, &workloads[i]);
+    }
+    fflush(stdout);
     if (!met)
         print_error("the adaptive policy is more than %u%% behind the best fixed one",
                     options.within);

@@ -40,20 +40,20 @@ typedef struct tsx_class_config {
     const char *name; /* copied; several classes may have the same */
     tsx_backend_t backend;
     tsx_policy_t policy;
-    int retries; /* of an aborted transaction, after the first try; negative for the default */
     bool statistics;
+    int retries; /* of an aborted transaction, after the first try; negative for the default */
 } tsx_class_config_t;
 
 /* clang-format off */
 #define TSX_CLASS_CONFIG_INIT \
-    {sizeof(tsx_class_config_t), NULL, TSX_BACKEND_DEFAULT, TSX_POLICY_ADAPTIVE, -1, false}
+    {sizeof(tsx_class_config_t), NULL, TSX_BACKEND_DEFAULT, TSX_POLICY_ADAPTIVE, false, -1}
 /* clang-format on */
 
 /* Returns 0, EINVAL (no name, or a value out of range), ENAMETOOLONG or ENOMEM. */
 int tsx_class_create(tsx_class_t **lock_class, const tsx_class_config_t *config);
 
-/* Call it once the class's locks are out of use. Its totals stay visible to tsx_stats_each().
- * Does nothing to NULL. */
+/* Call it once every thread that used the class's locks has returned from releasing them, and any
+ * locks around them. Its totals stay visible to tsx_stats_each(). Does nothing to NULL. */
 void tsx_class_destroy(tsx_class_t *lock_class);
 
 const char *tsx_class_name(const tsx_class_t *lock_class);

@@ -82,7 +82,8 @@ typedef void tsx_observer_t(const tsx_acquisition_t *acquisition);
  * counts. It runs on the acquiring thread and never in a transaction: after the commit of an
  * elided section, and at the start of any other. Repeats of one call within a transaction arrive
  * as one, with their number in `stats->acquisitions`, and a call that gave up after aborts arrives
- * with 0 there. The observer must not take this library's locks. */
+ * with 0 there. The observer must not take this library's locks. Other threads may still be
+ * calling the old one when this returns. */
 void tsx_observe(tsx_observer_t *observer);
 
 #ifdef __cplusplus

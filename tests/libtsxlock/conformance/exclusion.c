@@ -76,6 +76,28 @@ static void held_by_another(struct trial *trial)
     actor_join(&intruder);
 }
 
+static void leave_last(struct actor *actor)
+{
+    struct trial *trial = actor->trial;
+    CHECK(trial, trial->scenario.subject->lock(&trial->locks[0]) == 0);
+    doze(1);
+    atomic_store(&trial->stage, 1);
+    trial->cells[0].value = 1;
+    CHECK(trial, trial->scenario.subject->unlock(&trial->locks[0]) == 0);
+}
+
+/* Destroying a lock comes after its last section, which ThreadSanitizer checks. */
+static void destroy_when_free(struct trial *trial)
+{
+    struct actor user;
+    actor_start(&user, trial, 0, leave_last);
+    await_stage(trial, 1);
+    while (trial->scenario.subject->destroy(&trial->locks[0]) == EBUSY)
+        doze(20);
+    CHECK(trial, trial->cells[0].value == 1);
+    actor_join(&user);
+}
+
 static void deadlines(struct trial *trial)
 {
     const struct subject *it = trial->scenario.subject;
@@ -232,9 +254,15 @@ static void no_starvation(struct trial *trial)
     }
 
 const struct scenario exclusion_scenarios[] = {
-    BOTH(misuse, true),         BOTH(double_unlock, true),
-    BOTH(stray_unlock, true),   BOTH(held_by_another, false),
-    BOTH(deadlines, true),      BOTH(exclusion, true),
-    BOTH(any_order, true),      BOTH(mixed_backends, true),
-    BOTH(no_starvation, false), {0},
+    BOTH(misuse, true),
+    BOTH(double_unlock, true),
+    BOTH(stray_unlock, true),
+    BOTH(held_by_another, false),
+    BOTH(deadlines, true),
+    BOTH(exclusion, true),
+    BOTH(any_order, true),
+    BOTH(mixed_backends, true),
+    BOTH(no_starvation, false),
+    BOTH(destroy_when_free, false),
+    {0},
 };

@@ -6,7 +6,7 @@ list(TRANSFORM wrappers PREPEND libc/)
 add_library(tsxsim STATIC
   atomics.c cache.c config.c heap.c hle.c hooks.c host.c hotspots.c
   instructions.c ledger.c locals.c locate.c main.c print.c run.c
-  schedule.c thread.c transaction.c watch.c ${wrappers}
+  schedule.c stall.c thread.c transaction.c watch.c ${wrappers}
   libc/libraries.c)
 tsx_strict(tsxsim)
 set_target_properties(tsxsim PROPERTIES TSX_SIM_FLAVOUR tsxsim EXPORT_NAME sim-machine)

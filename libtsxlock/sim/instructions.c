@@ -128,9 +128,14 @@ void **tsx_sim_thread_slot(void)
 void tsx_sim_natively(void (*function)(void *), void *argument)
 {
     struct thread *self = tsim_self;
-    if (self != NULL)
-        abort_transaction(self);
+    if (self == NULL) {
+        function(argument);
+        return;
+    }
+    abort_transaction(self);
     tsim_self = NULL;
+    tsim.natively = true;
     function(argument);
+    tsim.natively = false;
     tsim_self = self;
 }

@@ -225,6 +225,7 @@ struct machine {
     uint64_t past_accesses;  /* of threads whose slots have been used again */
     uint64_t busy_cycles;    /* of all threads, up to when each last left a CPU */
     uint64_t next_watch;
+    bool natively; /* in tsx_sim_natively(), which may take as long as it likes */
     bool exiting;
     int exit_status;
     struct cpu cpus[TSX_SIM_MAX_CPUS];
@@ -342,6 +343,10 @@ _Noreturn void tsim_retire(struct thread *self);
 void tsim_watch_reset(void);
 void tsim_watch(uint64_t now);
 void tsim_describe_threads(FILE *out);
+
+/* stall.c */
+void tsim_stall_watch(void);
+void tsim_stall_unwatch(void);
 
 /* cache.c */
 void tsim_cache_reset(void);

@@ -146,7 +146,9 @@ static void run(void)
     static struct thread loader;
     loader.context = tsim_context(stack + sizeof stack, boot);
     loader.thread_pointer = tsim_host_thread_pointer();
+    tsim_stall_watch();
     tsim_switch(NULL, &loader);
+    tsim_stall_unwatch();
     tsim_host_leave();
 
     if (tsim.report.outcome != TSX_SIM_DONE)

@@ -13,6 +13,7 @@ endif()
 
 tsx_add_test(sim
   SOURCES cache_test.c conflict_test.c failure_test.c harness.c hle_test.c libc_test.c rtm_test.c
+          stall_test.c
   LIBRARIES tsxlock::sim-core)
 target_compile_options(test-sim PRIVATE -g)
 

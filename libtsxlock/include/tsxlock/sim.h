@@ -142,7 +142,7 @@ typedef enum tsx_sim_outcome {
     TSX_SIM_DEADLOCK,
     TSX_SIM_LIVELOCK,
     TSX_SIM_FAULT,       /* hardware would have raised a signal */
-    TSX_SIM_UNSUPPORTED, /* a call that the machine does not model */
+    TSX_SIM_UNSUPPORTED, /* a call that the machine does not model, or a wait inside one */
     TSX_SIM_ERROR,       /* bad settings, or the host ran out of something */
 } tsx_sim_outcome_t;
 

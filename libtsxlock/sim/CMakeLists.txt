@@ -1,6 +1,7 @@
 # libtsxsim. Linking `tsxsim` also compiles the target's own sources for the machine.
 
-set(wrappers calls.c keys.c locks.c memory.c process.c strings.c threads.c time.c waits.c)
+set(wrappers
+  calls.c containers.c keys.c locks.c memory.c process.c strings.c threads.c time.c waits.c)
 list(TRANSFORM wrappers PREPEND libc/)
 
 add_library(tsxsim STATIC
@@ -9,6 +10,7 @@ add_library(tsxsim STATIC
   schedule.c stall.c thread.c transaction.c watch.c ${wrappers}
   libc/libraries.c)
 tsx_strict(tsxsim)
+set_source_files_properties(libc/waits.c PROPERTIES COMPILE_OPTIONS -fexceptions) # for call_once
 set_target_properties(tsxsim PROPERTIES TSX_SIM_FLAVOUR tsxsim EXPORT_NAME sim-machine)
 target_include_directories(tsxsim PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/../include>"
@@ -42,7 +44,11 @@ foreach(source IN LISTS wrappers)
   endforeach()
   # Whatever the order of the libraries, every wrapper must be there.
   list(GET names 0 first)
-  string(APPEND link_flags ",--undefined=__wrap_${first}")
+  if(source MATCHES containers)
+    set(cxx_link_flags -static-libstdc++ "LINKER:--undefined=__wrap_${first}")
+  else()
+    string(APPEND link_flags ",--undefined=__wrap_${first}")
+  endif()
 endforeach()
 foreach(name memcpy memmove memset) # which the compiler also calls on its own
   string(APPEND real_names "__asm__(\".set ${name}, __real_${name}\");\n")
@@ -51,14 +57,15 @@ file(CONFIGURE OUTPUT real_names.h CONTENT "${real_names}")
 target_link_options(tsxsim INTERFACE "LINKER:${link_flags}")
 
 # Fibers change stacks, which a shadow stack forbids; and both fortification and link-time
-# optimization would bypass the wrappers and hooks.
+# optimization would bypass the wrappers and hooks. Without probes, a large frame would jump its
+# stack's guard.
 set(plain_code -fcf-protection=none -fno-lto -Wp,-U_FORTIFY_SOURCE)
 target_compile_options(tsxsim PRIVATE ${plain_code} -O2 -fno-builtin -fno-stack-protector
   "SHELL:-include '${CMAKE_CURRENT_BINARY_DIR}/real_names.h'")
 target_compile_definitions(tsxsim INTERFACE TSX_SIMULATED)
 target_compile_options(tsxsim INTERFACE ${plain_code}
   -fsanitize=thread --param=tsan-instrument-func-entry-exit=0 -fno-builtin -mno-tls-direct-seg-refs
-  -U__SANITIZE_THREAD__ "SHELL:-include tsxlock/sim_instructions.h"
+  -fstack-clash-protection -U__SANITIZE_THREAD__ "SHELL:-include tsxlock/sim_instructions.h"
   $<$<COMPILE_LANG_AND_ID:C,GNU>:-Wno-tsan>)
 
 # tsxlock::sim-core: the locks on the machine, for a program that calls tsx_sim_run().
@@ -66,6 +73,11 @@ add_library(tsxlock-sim STATIC ${TSXLOCK_SOURCES})
 tsx_strict(tsxlock-sim)
 target_include_directories(tsxlock-sim PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>")
 target_link_libraries(tsxlock-sim PUBLIC tsxsim)
+# The wrappers reach libstdc++ only if it is static. GCC misses the store of an elided copy.
+foreach(flag IN LISTS cxx_link_flags)
+  target_link_options(tsxlock-sim INTERFACE "$<$<LINK_LANGUAGE:CXX>:${flag}>")
+endforeach()
+target_compile_options(tsxlock-sim INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-fno-elide-constructors>)
 set_target_properties(tsxlock-sim PROPERTIES EXPORT_NAME sim-core)
 set_target_properties(tsxlock tsxlock-static tsxlock-sim PROPERTIES TSX_SIM_FLAVOUR tsxlock-sim)
 add_library(tsxlock::sim-core ALIAS tsxlock-sim)

@@ -208,6 +208,7 @@ struct thread {
 struct own {
     unsigned char descriptor[PAGE];
     void *values[PTHREAD_KEYS_MAX];
+    struct destructor *destructors; /* of its C++ thread_local objects, newest first */
 };
 
 struct machine {
@@ -225,6 +226,7 @@ struct machine {
     uint64_t past_accesses;  /* of threads whose slots have been used again */
     uint64_t busy_cycles;    /* of all threads, up to when each last left a CPU */
     uint64_t next_watch;
+    bool whole_program;
     bool natively; /* in tsx_sim_natively(), which may take as long as it likes */
     bool exiting;
     int exit_status;
@@ -299,7 +301,7 @@ void tsim_make_locals(struct thread *thread);
 
 /* run.c */
 const tsx_sim_report_t *tsim_run(const tsx_sim_config_t *config, void (*function)(void *),
-                                 void *argument, bool keep_state);
+                                 void *argument, bool whole_program);
 _Noreturn void tsim_stop(tsx_sim_outcome_t outcome, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 _Noreturn void tsim_exit(int status);
@@ -323,6 +325,7 @@ _Noreturn void tsim_thread_end(struct thread *self, void *result);
 
 /* libc/keys.c */
 void tsim_keys_reset(void);
+void tsim_destroy_locals(const struct thread *self);
 void tsim_keys_finish(const struct thread *self);
 
 /* schedule.c */

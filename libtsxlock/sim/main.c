@@ -14,6 +14,7 @@ typedef int start_function(main_function *main, int argc, char **argv, construct
                            void *finish, void *finish_loader, void *stack_end);
 
 start_function __real___libc_start_main, __wrap___libc_start_main;
+void __wrap_exit(int status);
 extern constructor *const __init_array_start[];
 extern constructor *const __init_array_end[];
 
@@ -61,7 +62,6 @@ static struct {
     constructor *initialize;
     int argc;
     char **argv;
-    int status;
 } program;
 
 static void call_main(void *unused)
@@ -74,7 +74,15 @@ static void call_main(void *unused)
     else
         for (constructor *const *next = __init_array_start; next < __init_array_end; next++)
             (*next)(program.argc, argv, environ);
-    program.status = program.main(program.argc, argv, environ);
+    __wrap_exit(program.main(program.argc, argv, environ));
+}
+
+/* glibc lets the exit() that this leads to go on with the remaining handlers. */
+static void stop_machine(int status, void *unused)
+{
+    (void)unused;
+    if (tsim_self != NULL)
+        tsim_exit(status);
 }
 
 static void print_report(void)
@@ -94,12 +102,13 @@ static int run_program(int argc, char **argv, char **environment)
         return USAGE_STATUS;
     if (!quiet)
         atexit(print_report);
+    on_exit(stop_machine, NULL);
 
     program.argc = argc;
     program.argv = argv;
     const tsx_sim_report_t *report = tsim_run(&config, call_main, NULL, true);
     if (report->outcome == TSX_SIM_DONE)
-        return program.status;
+        return EXIT_SUCCESS; /* every thread has ended by itself */
     fflush(stdout);
     fprintf(stderr, "%s: %s", program_invocation_short_name, report->message);
     /* Exit handlers could wait for a lock that a stopped thread holds. */

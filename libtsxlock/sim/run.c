@@ -160,7 +160,7 @@ static void run(void)
 }
 
 const tsx_sim_report_t *tsim_run(const tsx_sim_config_t *config, void (*function)(void *),
-                                 void *argument, bool keep_state)
+                                 void *argument, bool whole_program)
 {
     static atomic_flag busy = ATOMIC_FLAG_INIT;
     static const tsx_sim_report_t refusal = {
@@ -171,7 +171,8 @@ const tsx_sim_report_t *tsim_run(const tsx_sim_config_t *config, void (*function
     if (atomic_flag_test_and_set(&busy))
         return &refusal;
 
-    if (!keep_state) {
+    tsim.whole_program = whole_program;
+    if (!whole_program) {
         tsim_keys_reset();
         memset(process_state, 0, sizeof process_state);
     }

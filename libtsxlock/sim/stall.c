@@ -184,7 +184,9 @@ static void *watch(void *unused)
         nanosleep(&(struct timespec){.tv_nsec = TICK}, NULL);
         uint64_t now = progress();
         if (stall.duty != WATCHING || now != stall.progress || !holds_up_others()) {
-            still = stall.stuck = stall.spent = 0;
+            still = 0;
+            stall.stuck = 0;
+            stall.spent = 0;
             stall.time_is_up = false;
             stall.progress = now;
         } else if (++still > stall.period) {

@@ -64,7 +64,7 @@ static void describe_wait(FILE *out, const struct wait *wait)
         fprintf(out, ", held by thread %u", wait->holder->id);
 }
 
-/* The frames before `site` are the machine's own, and so is the last. */
+/* The frames before `site` are the machine's own, and so are the last few. */
 static void describe_calls(FILE *out, struct thread *thread, const void *site)
 {
     void *frames[64];
@@ -76,7 +76,7 @@ static void describe_calls(FILE *out, struct thread *thread, const void *site)
     while (first < count && frames[first] != site)
         first++;
     fprintf(out, "    at %s\n", tsx_sim_locate(site, place, sizeof place));
-    size_t own = thread->id == 0 ? 2 : 1;
+    size_t own = thread->id != 0 ? 1 : tsim.whole_program ? 4 : 2;
     for (size_t i = first + 1; i + own < count && i <= first + CALLERS; i++)
         fprintf(out, "    from %s\n", tsx_sim_locate(frames[i], place, sizeof place));
 }

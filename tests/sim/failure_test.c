@@ -1,5 +1,4 @@
 /* Every way in which a run can go wrong ends in a report, and the next run is none the worse. */
-#include <dlfcn.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -183,12 +182,25 @@ static void recurse(void) /* NOLINT(misc-no-recursion) */
     frame[0]++;
 }
 
+static void jump_the_guard(void)
+{
+    volatile char frame[20 << 20];
+    frame[0] = 1;
+    CHECK_EQ(frame[0], 0);
+}
+
+static void start_a_large_frame(void)
+{
+    join(start(jump_the_guard, -1));
+}
+
 Test(failure, faults_are_reported)
 {
     EXPECT_REPORT(TSX_SIM_FAULT, end_twice, "XEND outside a transaction", "@(end_twice)");
     EXPECT_REPORT(TSX_SIM_FAULT, dereference, "Segmentation fault", "@(dereference)");
     EXPECT_REPORT(TSX_SIM_FAULT, free_twice, "double free");
     EXPECT_REPORT(TSX_SIM_FAULT, recurse, "stack overflow");
+    EXPECT_REPORT(TSX_SIM_FAULT, start_a_large_frame, "thread 1: stack overflow");
 }
 
 Test(failure, xend_outside_a_machine_is_a_signal, .signal = SIGSEGV)
@@ -205,9 +217,6 @@ static void cancel(void)
 {
     pthread_cancel(start(spin, -1));
 }
-
-/* A shared library finds a function as dlsym() does. */
-#define AS_LIBRARY(function) ((__typeof__(function) *)dlsym(RTLD_DEFAULT, #function))
 
 static void wait_as_a_library(void)
 {

@@ -4,6 +4,7 @@
 #define TESTS_SIM_HARNESS_H
 
 #include <criterion/criterion.h>
+#include <dlfcn.h>
 #include <pthread.h>
 #include <stdatomic.h>
 
@@ -55,6 +56,9 @@ void until(uint64_t cycle);
 
 /* Returns TSX_SIM_STARTED if the body committed, or else the status. */
 unsigned attempt(void (*body)(void));
+
+/* A shared library finds a function as dlsym() does. */
+#define AS_LIBRARY(function) ((__typeof__(function) *)dlsym(RTLD_DEFAULT, #function))
 
 void expect_in(const char *text, const char *part);
 

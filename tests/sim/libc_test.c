@@ -289,6 +289,11 @@ Test(libc, blocks_can_go_to_libc_and_outlast_the_run)
     free(kept);
 }
 
+MachineTest(libc, a_thread_can_be_named)
+{
+    CHECK_EQ(pthread_setname_np(pthread_self(), "first"), 0);
+}
+
 static volatile sig_atomic_t handled;
 
 static void handle(int number)

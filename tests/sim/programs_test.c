@@ -68,7 +68,20 @@ Test(programs, the_first_thread_can_leave_before_the_others)
 
 Test(programs, a_thread_that_a_library_starts_is_refused)
 {
-    expect_failure(RUN(PROGRAMS "/sim-subject", "library"), 1, "not compiled for the machine");
+    struct run run = RUN(PROGRAMS "/sim-subject", "library");
+    expect_failure(run, 1, "not compiled for the machine");
+    cr_expect_null(strstr(run.err, "from "), "the machine's own frames are shown: %s", run.err);
+}
+
+Test(programs, the_cxx_library_works_in_threads_and_in_transactions)
+{
+    if (!file_exists(PROGRAMS "/sim-library"))
+        cr_skip_test("this build has no g++");
+    cr_expect_str_eq(run_output(RUN(PROGRAMS "/sim-library")),
+                     "map 400, list 400, string 800, structure 400\n"
+                     "owners 1, tries 2, caught 4, destroyed 4\n"
+                     "slept 60 s\n"
+                     "the pool closed\n");
 }
 
 #define PHOLD \

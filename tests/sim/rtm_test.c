@@ -58,6 +58,27 @@ MachineTest(rtm, an_abort_undoes_every_kind_of_store)
     free(block);
 }
 
+static __attribute__((noipa)) void store_in_other_ways(long *words, const long *source)
+{
+    __builtin_memcpy(&words[0], source, 3 * sizeof *words);
+    __builtin_memmove(&words[3], source, 3 * sizeof *words);
+    __builtin_memset(&words[6], 0, 3 * sizeof *words);
+    bcopy(source, &words[9], sizeof *words); /* NOLINT(clang-analyzer-security.*) */
+    bzero(&words[10], sizeof *words);        /* NOLINT(clang-analyzer-security.*) */
+}
+
+MachineTest(rtm, an_abort_undoes_what_the_compiler_would_expand_in_place)
+{
+    static long words[11] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
+    if (tsx_sim_xbegin() == TSX_SIM_STARTED) {
+        store_in_other_ways(words, (const long[3]){0});
+        tsx_sim_xabort(0);
+    }
+    CHECK_EQ(tsx_sim_report()->rtm.aborts[TSX_SIM_EXPLICIT], 1);
+    for (int i = 0; i < 11; i++)
+        CHECK_EQ(words[i], 1);
+}
+
 static __attribute__((noipa)) unsigned begin_deep(int depth) /* NOLINT(misc-no-recursion) */
 {
     volatile int witness = depth;

@@ -1,6 +1,5 @@
 /* Waits that the machine cannot see end in a report; slow calls do not. At the harness's patience
  * a thread that is plainly stuck is stopped after a fifth of a second. */
-#include <dlfcn.h>
 #include <semaphore.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -10,9 +9,6 @@
 
 #define SLOW 400000 /* microseconds */
 #define UNSEEN __attribute__((no_sanitize_thread, noinline))
-
-/* A shared library finds a function as dlsym() does. */
-#define AS_LIBRARY(function) ((__typeof__(function) *)dlsym(RTLD_DEFAULT, #function))
 
 TestSuite(stall, .init = reset_config);
 

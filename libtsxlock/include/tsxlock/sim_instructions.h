@@ -1,5 +1,5 @@
 /* The simulated machine's instructions. The build puts this before every source that it compiles
- * for the machine, so it includes nothing: a source may yet define _GNU_SOURCE. */
+ * for the machine, so in C it includes nothing: a source may yet define _GNU_SOURCE. */
 #ifndef TSXLOCK_SIM_INSTRUCTIONS_H
 #define TSXLOCK_SIM_INSTRUCTIONS_H
 
@@ -34,6 +34,20 @@ unsigned long long tsx_sim_cycles(void);
 #define __builtin_ia32_pause tsx_sim_pause
 #define __builtin_ia32_clflush tsx_sim_clflush
 #define __builtin_ia32_rdtsc tsx_sim_cycles
+
+/* It would expand these in place, unseen, so they get names that it does not know. */
+void *tsx_sim_memmove(void *, const void *, __SIZE_TYPE__) __asm__("memmove");
+void *tsx_sim_memset(void *, int, __SIZE_TYPE__) __asm__("memset");
+#define __builtin_memcpy tsx_sim_memmove
+#define __builtin_memmove tsx_sim_memmove
+#define __builtin_memset tsx_sim_memset
+
+/* Has std::string compiled with the program, rather than taken from libstdc++. */
+#if defined(__cplusplus) && __has_include(<bits/c++config.h>)
+#include <bits/c++config.h>
+#undef _GLIBCXX_EXTERN_TEMPLATE
+#define _GLIBCXX_EXTERN_TEMPLATE (-1)
+#endif
 #endif
 
 #endif

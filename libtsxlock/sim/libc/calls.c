@@ -1,4 +1,5 @@
 /* Calls that the machine does not model: those that libc can make for it, and those it refuses. */
+#include "relay.h"
 #include "wrap.h"
 
 void tsim_before_call(const char *refused, const void *site);
@@ -20,6 +21,8 @@ void tsim_before_call(const char *refused, const void *site)
 /* Calls tsim_before_call(%r10, the return address) and goes on to %r11 with every argument intact,
  * whatever the function's type. */
 __asm__(".pushsection .text\n"
+        ".globl tsim_relay\n"
+        ".type tsim_relay, @function\n"
         "tsim_relay:\n"
         ".irp register, r11, rax, rdi, rsi, rdx, rcx, r8, r9; push %\\register; .endr\n"
         "sub $136, %rsp\n"
@@ -32,24 +35,6 @@ __asm__(".pushsection .text\n"
         ".irp register, r9, r8, rcx, rdx, rsi, rdi, rax, r11; pop %\\register; .endr\n"
         "jmp *%r11\n"
         ".popsection");
-
-#define RELAY(name, set_r10)                             \
-    __asm__(".pushsection .text\n"                       \
-            ".globl __wrap_" name "\n"                   \
-            ".type __wrap_" name ", @function\n"         \
-            "__wrap_" name ": " set_r10 "\n"             \
-            "mov __real_" name "@GOTPCREL(%rip), %r11\n" \
-            "jmp tsim_relay\n"                           \
-            ".popsection")
-
-/* What these do cannot be undone, so they abort a transaction; outside one, they just run. */
-#define NATIVE(name) RELAY(#name, "xor %r10d, %r10d")
-
-/* These would block the host thread, and with it every thread that could end the wait, or would
- * depend on the host's clock or scheduler. */
-#define REFUSE(name)                                                            \
-    RELAY(#name, ".pushsection .rodata; 1: .asciz \"" #name "\"; .popsection\n" \
-                 "lea 1b(%rip), %r10")
 
 NATIVE(printf);
 NATIVE(fprintf);
@@ -109,6 +94,18 @@ NATIVE(lrand48);
 NATIVE(nrand48);
 NATIVE(strtok);
 NATIVE(strtok_r);
+NATIVE(stpncpy);
+NATIVE(memccpy);
+NATIVE(strftime);
+NATIVE(wmemcpy);
+NATIVE(wmemmove);
+NATIVE(wmemset);
+NATIVE(insque);
+NATIVE(remque);
+NATIVE(tsearch);
+NATIVE(tdelete);
+NATIVE(hsearch);
+NATIVE(hsearch_r);
 NATIVE(pthread_mutex_init);
 NATIVE(pthread_cond_init);
 NATIVE(pthread_cond_destroy);
@@ -123,6 +120,8 @@ REFUSE(vfork);
 REFUSE(clone);
 REFUSE(pthread_cancel);
 REFUSE(pthread_kill);
+REFUSE(pthread_getattr_np);
+REFUSE(pthread_getcpuclockid);
 REFUSE(pthread_tryjoin_np);
 REFUSE(pthread_timedjoin_np);
 REFUSE(pthread_clockjoin_np);

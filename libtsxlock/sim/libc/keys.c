@@ -63,8 +63,37 @@ void tsim_keys_reset(void)
             delete_key(key);
 }
 
+struct destructor {
+    struct destructor *older;
+    void (*function)(void *);
+    void *object;
+};
+
+int __cxa_thread_atexit_impl(void (*function)(void *), void *object, void *module);
+
+WRAP(__cxa_thread_atexit_impl, int, void (*function)(void *), void *object, void *module)
+{
+    SELF_OR_RETURN(__cxa_thread_atexit_impl(function, object, module));
+    tsim_serialize(self, tsim.config.costs.allocation);
+    struct destructor *added = tsim_heap_allocate(self, sizeof *added, 1, CALLER);
+    if (added == NULL)
+        return -1;
+    *added = (struct destructor){tsim_own(self)->destructors, function, object};
+    tsim_own(self)->destructors = added;
+    return 0;
+}
+
+void tsim_destroy_locals(const struct thread *self)
+{
+    for (const struct destructor *next; (next = tsim_own(self)->destructors) != NULL;) {
+        tsim_own(self)->destructors = next->older;
+        next->function(next->object);
+    }
+}
+
 void tsim_keys_finish(const struct thread *self)
 {
+    tsim_destroy_locals(self);
     void **values = tsim_own(self)->values;
     for (int round = 0; round < PTHREAD_DESTRUCTOR_ITERATIONS; round++)
         for (pthread_key_t key = 0; key < key_limit; key++) {

@@ -6,6 +6,10 @@ WRAP(exit, void, int status)
     if (tsim_self == NULL)
         exit(status);
     tsim_system_call(tsim_self);
+    tsim_destroy_locals(tsim_self);
+    /* Its handlers may still need the other threads. The last one stops the machine (main.c). */
+    if (tsim.whole_program)
+        exit(status);
     tsim_exit(status);
 }
 

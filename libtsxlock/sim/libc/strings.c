@@ -54,6 +54,16 @@ WRAP(memset, void *, void *to, int byte, size_t size)
     return memset(note_store(take_turn(), to, size, CALLER), byte, size);
 }
 
+WRAP(bcopy, void, const void *from, void *to, size_t size)
+{
+    copy(take_turn(), to, from, size, CALLER);
+}
+
+WRAP(bzero, void, void *to, size_t size)
+{
+    memset(note_store(take_turn(), to, size, CALLER), 0, size);
+}
+
 WRAP(explicit_bzero, void, void *to, size_t size)
 {
     explicit_bzero(note_store(take_turn(), to, size, CALLER), size);

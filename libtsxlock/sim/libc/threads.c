@@ -118,6 +118,14 @@ WRAP(pthread_self, pthread_t, void)
     return handle_of(self);
 }
 
+/* Only a debugger would show the name, and it sees one host thread. */
+WRAP(pthread_setname_np, int, pthread_t handle, const char *name)
+{
+    SELF_OR_RETURN(pthread_setname_np(handle, name));
+    tsim_system_call(self);
+    return 0;
+}
+
 WRAP(gettid, pid_t, void)
 {
     SELF_OR_RETURN(gettid());

@@ -146,12 +146,21 @@ WRAP(sem_post, int, sem_t *semaphore)
     return 0;
 }
 
+enum { /* as glibc has them */
+    BEGUN = 1,
+    DONE = 2
+};
+
+/* After an exception, the next caller tries again. */
+static void end_once(pthread_once_t *const *once)
+{
+    if (**once != DONE)
+        **once = PTHREAD_ONCE_INIT;
+    tsim_notify(tsim_self, *once, INT_MAX);
+}
+
 WRAP(pthread_once, int, pthread_once_t *once, void (*function)(void))
 {
-    enum {
-        BEGUN = 1,
-        DONE = 2
-    }; /* as glibc has them */
     SELF_OR_RETURN(pthread_once(once, function));
     tsim_access(self, once, sizeof *once, tsim_read(CALLER));
     while (*once == BEGUN)
@@ -160,10 +169,10 @@ WRAP(pthread_once, int, pthread_once_t *once, void (*function)(void))
         return 0;
     if (self->transaction.depth > 0)
         tsim_abort(self, TSX_SIM_INSTRUCTION, 0);
-    *once = BEGUN;
+    __attribute__((cleanup(end_once))) pthread_once_t *begun = once;
+    *begun = BEGUN;
     function();
-    *once = DONE;
-    tsim_notify(self, once, INT_MAX);
+    *begun = DONE;
     return 0;
 }
 

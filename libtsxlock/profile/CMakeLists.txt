@@ -36,7 +36,7 @@ foreach(target tsx-counters tsx-counters-simulated)
 endforeach()
 
 # The profile library proper, shared and static.
-add_library(tsxlock-profile-objects OBJECT document.c file.c profile.c sites.c symbols.c)
+add_library(tsxlock-profile-objects OBJECT debug_info.c document.c file.c profile.c sites.c symbols.c)
 target_link_libraries(tsxlock-profile-objects PRIVATE tsx-describe)
 set(libraries ${JANSSON_LIBRARIES})
 set(static_libraries ${JANSSON_STATIC_LIBRARIES})

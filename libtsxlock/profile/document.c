@@ -86,7 +86,7 @@ static bool same_line(const json_t *a, const json_t *b)
 }
 
 /* Adds up, at the front of one class's rows, those of each line. Returns how many are left. */
-static size_t merge_lines(struct tsx_symbols *symbols, struct row *rows, size_t count)
+static size_t merge_lines(struct tsx_debug_info *symbols, struct row *rows, size_t count)
 {
     size_t kept = 0;
     size_t into = 0;
@@ -116,7 +116,7 @@ static json_t *with_waiting(json_t *counts, const struct row *row)
 }
 
 /* Uses up the rows of one class, and returns their total. */
-static struct row sum_class(struct tsx_symbols *symbols, struct row *rows, size_t count)
+static struct row sum_class(struct tsx_debug_info *symbols, struct row *rows, size_t count)
 {
     count = merge_lines(symbols, rows, count);
     qsort(rows, count, sizeof *rows, worst_first);
@@ -131,7 +131,7 @@ static struct row sum_class(struct tsx_symbols *symbols, struct row *rows, size_
     return total;
 }
 
-static json_t *describe_locks(struct tsx_symbols *symbols)
+static json_t *describe_locks(struct tsx_debug_info *symbols)
 {
     struct rows rows = {0};
     tsx_sites_each(append_row, &rows);
@@ -160,14 +160,14 @@ static json_t *describe_locks(struct tsx_symbols *symbols)
     return locks;
 }
 
-static json_t *describe_access(struct tsx_symbols *symbols, tsx_sim_access_t access)
+static json_t *describe_access(struct tsx_debug_info *symbols, tsx_sim_access_t access)
 {
     json_t *site = tsx_symbols_site(symbols, access.site);
     json_object_set_new(site, "access", json_string(access.write ? "write" : "read"));
     return site;
 }
 
-static json_t *describe_conflicts(struct tsx_symbols *symbols)
+static json_t *describe_conflicts(struct tsx_debug_info *symbols)
 {
     json_t *conflicts = json_array();
     const tsx_sim_conflict_t *conflict;
@@ -190,7 +190,7 @@ json_t *tsx_profile_document(double seconds)
     if (simulation != NULL)
         seconds = (double)simulation->cycles / (simulation->config->megahertz * 1e6);
 
-    struct tsx_symbols *symbols = tsx_symbols_open();
+    struct tsx_debug_info *symbols = tsx_debug_open();
     json_t *document = json_pack(
         "{s:i, s:s, s:s, s:s, s:o, s:o, s:i, s:f, s:o, s:o, s:o}", "format", 1, "kind", "profile",
         "version", TSX_VERSION_STRING, "htm", simulation ? "simulated" : tsx_describe_htm(),
@@ -199,6 +199,6 @@ json_t *tsx_profile_document(double seconds)
         "seconds", seconds, "dropped", tsx_describe_count(tsx_sites_dropped()), "locks",
         describe_locks(symbols), "conflicts",
         simulation ? describe_conflicts(symbols) : json_null());
-    tsx_symbols_close(symbols);
+    tsx_debug_close(symbols);
     return document;
 }

@@ -8,7 +8,7 @@ add_library(tsxsim STATIC
   atomics.c cache.c config.c heap.c hle.c hooks.c host.c hotspots.c
   instructions.c ledger.c locals.c locate.c main.c print.c run.c
   schedule.c stall.c thread.c transaction.c watch.c ${wrappers}
-  libc/libraries.c)
+  libc/libraries.c ../profile/debug_info.c)
 tsx_strict(tsxsim)
 set_source_files_properties(libc/waits.c PROPERTIES COMPILE_OPTIONS -fexceptions) # for call_once
 set_target_properties(tsxsim PROPERTIES TSX_SIM_FLAVOUR tsxsim EXPORT_NAME sim-machine)
@@ -24,7 +24,7 @@ find_library(TSX_LIBDW_LIBRARY dw)
 set(TSX_SIM_NAMES_LINES 0 PARENT_SCOPE)
 if(TSX_WITH_LIBDW AND TSX_LIBDW_HEADERS AND TSX_LIBDW_LIBRARY)
   set(TSX_SIM_NAMES_LINES 1 PARENT_SCOPE)
-  target_compile_definitions(tsxsim PRIVATE TSX_SIM_HAVE_LIBDW)
+  target_compile_definitions(tsxsim PRIVATE TSX_HAVE_LIBDW)
   target_include_directories(tsxsim SYSTEM PRIVATE "${TSX_LIBDW_HEADERS}")
   target_link_libraries(tsxsim PRIVATE "$<BUILD_INTERFACE:${TSX_LIBDW_LIBRARY}>"
                                        "$<INSTALL_INTERFACE:dw>")

@@ -24,6 +24,7 @@ add_subject(static tsxlock::profile-static)
 add_subject(mixed tsxlock::static tsxlock::profile)
 if(TSX_HAVE_SIM)
   add_subject(simulated tsxlock::profile tsxlock::sim)
+  add_subject(simulated-static tsxlock::profile-static tsxlock::sim)
 endif()
 
 if(TSX_WITH_PAPI AND PAPI_FOUND AND TSX_SDE_LIBRARY)

@@ -76,6 +76,13 @@ Test(linking, is_enough_beside_the_static_locks)
     expect_whole_profile(profile_of(SUBJECT("mixed"), NULL));
 }
 
+Test(linking, is_enough_with_the_static_library_on_the_simulated_machine)
+{
+    json_t *profile = profile_of(SUBJECT("simulated-static"), NULL);
+    expect_whole_profile(profile);
+    cr_expect_gt(number_at(profile, "conflicts.0.count"), 0);
+}
+
 /* Compiles as a user would by hand. `libraries` is split at spaces. */
 static struct run compile(const char *source, const char *libraries)
 {

@@ -184,11 +184,25 @@ static json_t *describe_conflicts(struct tsx_debug_info *symbols)
     return conflicts;
 }
 
-json_t *tsx_profile_document(double seconds)
+static const tsx_sim_report_t *find_simulation(void)
 {
-    const tsx_sim_report_t *simulation = tsx_sim_report != NULL ? tsx_sim_report() : NULL;
-    if (simulation != NULL)
-        seconds = (double)simulation->cycles / (simulation->config->megahertz * 1e6);
+    return tsx_sim_report != NULL ? tsx_sim_report() : NULL;
+}
+
+uint64_t tsx_profile_cycles(void)
+{
+    const tsx_sim_report_t *simulation = find_simulation();
+    return simulation != NULL && simulation->outcome == TSX_SIM_RUNNING ? simulation->cycles : 0;
+}
+
+json_t *tsx_profile_document(double seconds, uint64_t first_cycle)
+{
+    const tsx_sim_report_t *simulation = find_simulation();
+    if (simulation != NULL) {
+        /* A machine that started later counts from its own start. */
+        uint64_t before = first_cycle <= simulation->cycles ? first_cycle : 0;
+        seconds = (double)(simulation->cycles - before) / (simulation->config->megahertz * 1e6);
+    }
 
     struct tsx_debug_info *symbols = tsx_debug_open();
     json_t *document = json_pack(

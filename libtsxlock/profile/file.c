@@ -56,12 +56,20 @@ static int replace(const char *path, const json_t *document)
     return error;
 }
 
+/* Such a name may lead to an ordinary file, which holds the program's other output too. */
+static bool names_a_descriptor(const char *path)
+{
+    return strncmp(path, "/dev/std", 8) == 0 || strncmp(path, "/dev/fd/", 8) == 0 ||
+           strncmp(path, "/proc/", 6) == 0;
+}
+
 int tsx_profile_save(const char *path, const json_t *document)
 {
-    /* /dev/stderr may lead to an ordinary file, which holds the program's other output too. */
     struct stat status;
-    if (stat(path, &status) == 0 && (!S_ISREG(status.st_mode) || strncmp(path, "/dev/std", 8) == 0))
+    if (stat(path, &status) == 0 && (!S_ISREG(status.st_mode) || names_a_descriptor(path))) {
+        fflush(stdout); /* or what it still holds would be written over the profile */
         return write_to(path, "ae", document);
+    }
 
     char *target = realpath(path, NULL); /* so that a symbolic link stays one */
     int error = replace(target != NULL ? target : path, document);

@@ -16,6 +16,7 @@
 #include "sites.h"
 
 static atomic_uint_least64_t started_ns; /* 0 until counting starts */
+static atomic_uint_least64_t started_cycle;
 
 /* Copies from the start of the program, which may change its environment and its directory. */
 static char *pattern;
@@ -47,13 +48,14 @@ void tsx_profile_start(void)
     uint_least64_t never = 0;
     if (started_ns != 0 || !atomic_compare_exchange_strong(&started_ns, &never, now_ns()))
         return;
+    started_cycle = tsx_profile_cycles();
     pthread_atfork(NULL, NULL, start_afresh_in_child);
     tsx_observe(observe);
 }
 
 static int write_profile(const char *path, bool even_if_empty)
 {
-    json_t *document = tsx_profile_document((double)(now_ns() - started_ns) / 1e9);
+    json_t *document = tsx_profile_document((double)(now_ns() - started_ns) / 1e9, started_cycle);
     int error = document == NULL ? ENOMEM : 0;
     if (error == 0 && (even_if_empty || json_array_size(json_object_get(document, "locks")) > 0))
         error = tsx_profile_save(path, document);

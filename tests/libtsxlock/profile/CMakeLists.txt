@@ -1,6 +1,6 @@
-# One program, linked in each way that a user might.
-function(add_subject flavour)
-  add_executable(subject-${flavour} subject.c)
+# A program to profile, linked in one of the ways that a user might.
+function(add_subject flavour source)
+  add_executable(subject-${flavour} ${source})
   target_compile_options(subject-${flavour} PRIVATE -g)
   target_link_options(subject-${flavour} PRIVATE LINKER:--as-needed,--gc-sections)
   target_link_libraries(subject-${flavour} PRIVATE ${ARGN})
@@ -19,12 +19,13 @@ target_compile_definitions(test-profile PRIVATE
   SANITIZED=$<BOOL:${TSX_SANITIZED}>
   HAVE_LIBDW=$<AND:$<BOOL:${TSX_WITH_LIBDW}>,$<BOOL:${LIBDW_FOUND}>>)
 
-add_subject(shared tsxlock::profile)
-add_subject(static tsxlock::profile-static)
-add_subject(mixed tsxlock::static tsxlock::profile)
+add_subject(shared subject.c tsxlock::profile)
+add_subject(static subject.c tsxlock::profile-static)
+add_subject(mixed subject.c tsxlock::static tsxlock::profile)
 if(TSX_HAVE_SIM)
-  add_subject(simulated tsxlock::profile tsxlock::sim)
-  add_subject(simulated-static tsxlock::profile-static tsxlock::sim)
+  add_subject(simulated subject.c tsxlock::profile tsxlock::sim)
+  add_subject(simulated-static subject.c tsxlock::profile-static tsxlock::sim)
+  add_subject(phase phase.c tsxlock::profile tsxlock::sim)
 endif()
 
 if(TSX_WITH_PAPI AND PAPI_FOUND AND TSX_SDE_LIBRARY)

@@ -164,6 +164,22 @@ Test(file, stays_where_the_program_started_and_behind_its_link)
     cr_expect_eq(count_files(scratch_folder()), 2);
 }
 
+Test(file, behind_a_descriptor_keeps_the_programs_own_output)
+{
+    const char *const names[] = {"/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        const char *path = scratch_file("output", "");
+        run_output(run_program(WORDS(SUBJECT("shared"), "speak"),
+                               &(struct run_options){
+                                   .environment = WORDS(formatted("TSXLOCK_PROFILE=%s", names[i])),
+                                   .output = path,
+                               }));
+        const char *output = read_file(path);
+        cr_assert_eq(strncmp(output, "spoken\n", 7), 0, "%s: %s", names[i], output);
+        expect_whole_profile(parse_json(output + 7));
+    }
+}
+
 Test(file, can_be_named_for_the_process)
 {
     struct run run = run_subject(SUBJECT("shared"), NULL, "of-%p-%s.json");
@@ -204,4 +220,11 @@ Test(calls, profile_one_phase)
     cr_expect_eq(number_at(parse_json(read_file(path)), "locks.0.acquisitions"), 3);
     cr_expect_eq(tsx_profile_write(scratch_path("absent/phase.json")), ENOENT);
     tsx_lock_destroy(&lock);
+}
+
+Test(calls, time_one_phase_on_the_simulated_machine)
+{
+    run_output(run_subject(SUBJECT("phase"), NULL, ""));
+    json_t *profile = parse_json(read_file(scratch_path("phase.json")));
+    cr_expect_float_eq(number_at(profile, "seconds"), 1, 1e-3);
 }

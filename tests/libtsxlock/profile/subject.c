@@ -1,6 +1,7 @@
 /* A program to profile, which knows nothing of the profile library. The tests find the lines that
  * end in a label. */
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -83,5 +84,7 @@ int main(int argc, char **argv)
         keep_a_thread_waiting();
     if (argc > 1 && strcmp(argv[1], "fork") == 0)
         fork_two_children();
+    if (argc > 1 && strcmp(argv[1], "speak") == 0)
+        puts("spoken");
     return argc > 1 && strcmp(argv[1], "wander") == 0 ? chdir("..") : 0;
 }

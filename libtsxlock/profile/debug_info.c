@@ -106,8 +106,7 @@ void tsx_debug_frames(struct tsx_debug_info *info, const void *address, tsx_fram
     free(innermost);
 }
 
-const char *tsx_debug_variable(struct tsx_debug_info *info, const void *address, size_t *offset,
-                               size_t *size)
+const char *tsx_debug_variable(struct tsx_debug_info *info, const void *address, size_t *offset)
 {
     /* libdw knows a module by its mapped file, and zeroed variables may lie past its end. */
     Dl_info owner;
@@ -122,7 +121,6 @@ const char *tsx_debug_variable(struct tsx_debug_info *info, const void *address,
     if (name == NULL || into >= symbol.st_size)
         return NULL;
     *offset = into;
-    *size = symbol.st_size;
     return name;
 }
 
@@ -145,10 +143,9 @@ void tsx_debug_frames(struct tsx_debug_info *info, const void *address, tsx_fram
     visit(&(struct tsx_frame){0}, context);
 }
 
-const char *tsx_debug_variable(struct tsx_debug_info *info, const void *address, size_t *offset,
-                               size_t *size)
+const char *tsx_debug_variable(struct tsx_debug_info *info, const void *address, size_t *offset)
 {
-    (void)info, (void)address, (void)offset, (void)size;
+    (void)info, (void)address, (void)offset;
     return NULL;
 }
 

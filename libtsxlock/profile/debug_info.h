@@ -24,8 +24,7 @@ void tsx_debug_frames(struct tsx_debug_info *info, const void *address, tsx_fram
                       void *context);
 
 /* The static variable that the address lies in, or NULL. */
-const char *tsx_debug_variable(struct tsx_debug_info *info, const void *address, size_t *offset,
-                               size_t *size);
+const char *tsx_debug_variable(struct tsx_debug_info *info, const void *address, size_t *offset);
 
 /* The path of the library that the address lies in, "" for the program, or NULL. The offset is the
  * one that addr2line takes. */

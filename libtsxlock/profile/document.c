@@ -12,7 +12,8 @@
 
 /* Only a program that runs on the simulated machine has these. */
 #pragma weak tsx_sim_report
-#pragma weak tsx_sim_conflict
+#pragma weak tsx_sim_each_hotspot
+#pragma weak tsx_sim_name
 
 enum {
     MOST_CONFLICTS = 1000
@@ -167,21 +168,33 @@ static json_t *describe_access(struct tsx_debug_info *symbols, tsx_sim_access_t 
     return site;
 }
 
+struct conflicts {
+    struct tsx_debug_info *symbols;
+    json_t *list;
+};
+
+static void add_conflict(const tsx_sim_hotspot_t *hotspot, void *context)
+{
+    const struct conflicts *conflicts = context;
+    const tsx_sim_conflict_t *worst = hotspot->worst;
+    char name[TSX_SIM_PLACE_SIZE];
+    json_array_append_new(
+        conflicts->list,
+        json_pack("{s:o, s:o, s:b, s:o, s:b, s:o, s:o}", "count",
+                  tsx_describe_count(hotspot->count), "lock", tsx_describe_text(worst->label),
+                  "false_sharing", worst->false_sharing, "object",
+                  tsx_describe_text(tsx_sim_name(worst->address, name, sizeof name)), "many_lines",
+                  hotspot->many_lines, "victim", describe_access(conflicts->symbols, worst->victim),
+                  "aggressor", describe_access(conflicts->symbols, worst->requester)));
+}
+
 static json_t *describe_conflicts(struct tsx_debug_info *symbols)
 {
-    json_t *conflicts = json_array();
-    const tsx_sim_conflict_t *conflict;
-    for (size_t i = 0; i < MOST_CONFLICTS && (conflict = tsx_sim_conflict(i)) != NULL; i++)
-        json_array_append_new(conflicts,
-                              json_pack("{s:o, s:o, s:b, s:o, s:o, s:o, s:o}", "count",
-                                        tsx_describe_count(conflict->count), "lock",
-                                        tsx_describe_text(conflict->label), "false_sharing",
-                                        conflict->false_sharing, "line_address",
-                                        json_sprintf("%p", conflict->line), "object",
-                                        tsx_symbols_variables(symbols, conflict->line), "victim",
-                                        describe_access(symbols, conflict->victim), "aggressor",
-                                        describe_access(symbols, conflict->requester)));
-    return conflicts;
+    struct conflicts conflicts = {symbols, json_array()};
+    if (tsx_sim_each_hotspot(MOST_CONFLICTS, add_conflict, &conflicts) == 0)
+        return conflicts.list;
+    json_decref(conflicts.list);
+    return json_null();
 }
 
 static const tsx_sim_report_t *find_simulation(void)

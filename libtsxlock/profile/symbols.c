@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <tsxlock/tsxlock.h>
 
 #include "describe/describe.h"
 
@@ -32,21 +31,4 @@ json_t *tsx_symbols_site(struct tsx_debug_info *symbols, const void *address)
                         module == NULL ? json_null() : json_sprintf("%#" PRIxPTR, offset));
     free(path);
     return site;
-}
-
-json_t *tsx_symbols_variables(struct tsx_debug_info *symbols, const void *line)
-{
-    char names[512] = "";
-    size_t used = 0;
-    for (size_t at = 0; at < TSX_CACHE_LINE && used < sizeof names;) {
-        size_t offset = 0;
-        size_t size = 1;
-        const char *name = tsx_debug_variable(symbols, (const char *)line + at, &offset, &size);
-        if (name != NULL)
-            used +=
-                (size_t)snprintf(names + used, sizeof names - used,
-                                 offset == 0 ? "%s%s" : "%s%s+%zu", used ? ", " : "", name, offset);
-        at += size - offset;
-    }
-    return tsx_describe_text(used == 0 ? NULL : names);
 }

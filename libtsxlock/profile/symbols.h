@@ -10,7 +10,4 @@
  * What is not known is null. */
 json_t *tsx_symbols_site(struct tsx_debug_info *symbols, const void *address);
 
-/* The static variables that lie in a cache line, as "first, second"; null if none is known. */
-json_t *tsx_symbols_variables(struct tsx_debug_info *symbols, const void *line);
-
 #endif

@@ -31,7 +31,7 @@ if(TSX_WITH_LIBDW AND TSX_LIBDW_HEADERS AND TSX_LIBDW_LIBRARY)
 endif()
 
 # The wrappers' own sources say which of libc's functions they replace (libc/wrap.h).
-set(link_flags "-z,now")
+set(link_flags "-z,now,--undefined=tsx_sim_each_hotspot") # the profile's reference is weak
 set(real_names "")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${wrappers})
 foreach(source IN LISTS wrappers)

@@ -58,8 +58,7 @@ static void write_line(struct query *query)
 static void write_variable(struct query *query)
 {
     size_t offset;
-    size_t size;
-    const char *name = tsx_debug_variable(debug_info(), query->address, &offset, &size);
+    const char *name = tsx_debug_variable(debug_info(), query->address, &offset);
     if (name == NULL)
         write_offset(query);
     else

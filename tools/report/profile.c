@@ -99,7 +99,8 @@ static void show_sites(struct page *page, json_t *locks)
 
 static const char *data_of(const json_t *conflict)
 {
-    return field_text(conflict, "object", field_text(conflict, "line_address", "unknown"));
+    const char *object = field_text(conflict, "object", "unknown");
+    return field_flag(conflict, "many_lines") ? phrase("%s and other lines", object) : object;
 }
 
 static const char *access_name(const json_t *site)
@@ -118,6 +119,7 @@ static void show_conflicts(struct page *page, json_t *conflicts)
         struct table *table = worst.row_count < ROWS_SHOWN ? &worst : &rest;
         table_row(table);
         table_text(table, "data", data_of(conflict));
+        table_text(table, "lock", field_text(conflict, "lock", NULL));
         table_text(table, "kind", false_sharing ? "false sharing" : "true sharing");
         table_text(table, "aborted at", access_name(field_object(conflict, "victim")));
         table_text(table, "by", access_name(field_object(conflict, "aggressor")));

@@ -136,8 +136,24 @@ Test(profile, on_the_simulated_machine_names_the_lines_that_conflict)
     cr_expect_str_eq(text_at(conflict, "lock"), "table");
     expect_place(json_at(conflict, "victim"), "update", "NEIGHBOURS");
     expect_place(json_at(conflict, "aggressor"), "update", "NEIGHBOURS");
-    if (HAVE_LIBDW)
-        cr_expect_str_eq(text_at(conflict, "object"), "neighbours");
+    cr_expect(json_is_false(json_at(conflict, "many_lines")));
+    const char *object = text_at(conflict, "object");
+    if (HAVE_LIBDW) /* whichever thread's word was asked for first */
+        cr_expect(strcmp(object, "neighbours") == 0 || strcmp(object, "neighbours+8") == 0, "%s",
+                  object);
+}
+
+Test(profile, adds_up_the_conflicts_of_a_source_line_across_cache_lines)
+{
+    json_t *conflicts = json_at(profile_of(SUBJECT("simulated"), "sweep"), "conflicts");
+    json_t *spread = find_member(conflicts, "{\"many_lines\": true}");
+    expect_place(json_at(spread, "victim"), "sweep", "ROWS");
+    for (size_t i = 0; HAVE_LIBDW && i < json_array_size(conflicts); i++) {
+        json_t *other = json_array_get(conflicts, i);
+        cr_expect(other == spread ||
+                  !json_equal(json_at(other, "victim"), json_at(spread, "victim")) ||
+                  !json_equal(json_at(other, "aggressor"), json_at(spread, "aggressor")));
+    }
 }
 
 Test(profile, puts_the_site_that_waited_longest_first)

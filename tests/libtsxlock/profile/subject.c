@@ -11,6 +11,7 @@
 static TSX_OWN_LINE tsx_lock_t table_lock;
 static TSX_OWN_LINE tsx_lock_t plain_lock = TSX_LOCK_INIT;
 static TSX_OWN_LINE volatile long neighbours[8];
+static TSX_OWN_LINE volatile long rows[16][8];
 
 static void *update(void *index)
 {
@@ -21,6 +22,26 @@ static void *update(void *index)
         tsx_unlock(&table_lock);
     }
     return NULL;
+}
+
+static void *sweep(void *index)
+{
+    for (size_t i = 0; i < 500; i++) {
+        tsx_lock(&plain_lock);
+        for (size_t j = 0; j < 4; j++)
+            rows[(i * (1 + (size_t)index) + j) % 16][0]++; /* ROWS */
+        tsx_unlock(&plain_lock);
+    }
+    return NULL;
+}
+
+static void run_twice(void *(*work)(void *))
+{
+    pthread_t threads[2];
+    for (size_t i = 0; i < 2; i++)
+        pthread_create(&threads[i], NULL, work, (void *)i);
+    for (size_t i = 0; i < 2; i++)
+        pthread_join(threads[i], NULL);
 }
 
 static inline __attribute__((always_inline)) void pass_through(void)
@@ -71,17 +92,15 @@ int main(int argc, char **argv)
     if (tsx_class_create(&table, &config) != 0 || tsx_lock_init(&table_lock, table) != 0)
         return 1;
 
-    pthread_t threads[2];
-    for (size_t i = 0; i < 2; i++)
-        pthread_create(&threads[i], NULL, update, (void *)i);
-    for (size_t i = 0; i < 2; i++)
-        pthread_join(threads[i], NULL);
+    run_twice(update);
     pass_through(); /* OUTER */
     tsx_lock_destroy(&table_lock);
     tsx_class_destroy(table);
 
     if (argc > 1 && strcmp(argv[1], "wait") == 0)
         keep_a_thread_waiting();
+    if (argc > 1 && strcmp(argv[1], "sweep") == 0)
+        run_twice(sweep);
     if (argc > 1 && strcmp(argv[1], "fork") == 0)
         fork_two_children();
     if (argc > 1 && strcmp(argv[1], "speak") == 0)

@@ -67,11 +67,12 @@ Test(profile, ranks_sites_across_locks_and_explains_conflicts)
         "'locks': [{'name': 'a', 'sites': [{'function': 'mild', 'commits': 9, 'aborted': 1}]},"
         "          {'name': 'b', 'sites': [{'function': 'harsh', 'file': '/src/x.c', 'line': 12,"
         "                                   'commits': 1, 'aborted': 9, 'wait_seconds': 0.5}]}],"
-        "'conflicts': [{'count': 3, 'false_sharing': true, 'object': 'few'},"
+        "'conflicts': [{'count': 3, 'false_sharing': true, 'object': 'few', 'many_lines': true},"
         "              {'count': 7, 'false_sharing': true, 'object': 'counters+8'}]");
     expect_contains(plot_in(page, "Abort causes by call site"), "1. harsh x.c:12");
     expect_contains(plot_in(page, "Waiting by call site"), "500 ms");
     expect_contains(page, "false sharing, with 7 aborts, is on counters+8.");
+    expect_contains(page, "few and other lines");
 }
 
 Test(simulation, shows_the_epidemic_curve)

@@ -3,8 +3,8 @@
 #include <math.h>
 
 /* Shares of the processed events that were undone. */
-#define LITTLE_WASTE 0.05
-#define MUCH_WASTE 0.15
+#define LITTLE_WASTE 0.02
+#define MUCH_WASTE 0.06
 
 enum {
     SHORT_SAMPLE = 256,  /* events, below which a share says little */

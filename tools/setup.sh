@@ -13,7 +13,7 @@ jobs=$(nproc)
         libopenmpi-dev openmpi-bin)
     # Any flavour will do, and they exclude each other.
     command -v gnuplot >/dev/null || build_packages+=(gnuplot-nox)
-    test_packages=(libcriterion-dev libck-dev g++ git file dpkg-dev abigail-tools)
+    test_packages=(libcriterion-dev libck-dev libnsync-dev g++ git file dpkg-dev abigail-tools)
 }
 
 say() {

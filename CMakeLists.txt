@@ -5,12 +5,14 @@ project(tsxlock VERSION 0.1.0 LANGUAGES C
 include(GNUInstallDirs)
 include(cmake/Options.cmake)
 include(cmake/Targets.cmake)
+include(cmake/Transactions.cmake)
 include(cmake/Simulated.cmake)
 include(cmake/Fuzz.cmake)
 
 add_subdirectory(support)
 add_subdirectory(libtsxsim)
 add_subdirectory(libtsxlock)
+tsx_transactional_folder(libtsxlock)
 
 if(NOT TSX_LOCKS_ONLY)
   add_subdirectory(machine)

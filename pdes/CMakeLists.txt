@@ -22,6 +22,7 @@ target_link_libraries(pdes-kernel PUBLIC Threads::Threads m ${CMAKE_DL_LIBS})
 target_compile_options(pdes-kernel PRIVATE -fno-semantic-interposition -fno-tree-slp-vectorize)
 set_target_properties(pdes-kernel PROPERTIES POSITION_INDEPENDENT_CODE ON)
 tsx_strict(pdes-kernel)
+tsx_transactional(pdes-kernel pdes-queue)
 
 # Builds the kernel with a library, if the option is on and the library is there.
 function(pdes_use_if_found option library header)

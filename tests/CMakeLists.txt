@@ -1,3 +1,5 @@
+add_subdirectory(libtsxlock/portable) # needs no Criterion
+
 if(PKG_CONFIG_FOUND)
   pkg_check_modules(CRITERION IMPORTED_TARGET criterion)
 endif()
@@ -44,6 +46,7 @@ if(NOT TSX_LOCKS_ONLY)
   add_subdirectory(fuzz)
   add_subdirectory(microbench)
   add_subdirectory(tools)
+  add_subdirectory(tuned)
   add_subdirectory(install)
   add_subdirectory(release)
 endif()

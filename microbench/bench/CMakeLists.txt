@@ -65,6 +65,7 @@ target_link_libraries(tsx-bench PRIVATE tsx-bench-probes)
 
 tsx_strict(tsx-bench-platform tsx-bench-platform-simulated tsx-bench-kernels tsx-benchmarks
            tsx-bench-probes tsx-bench)
+tsx_transactional(tsx-bench-kernels tsx-benchmarks tsx-bench-probes)
 tsx_add_simulated(tsx-bench)
 
 # Jansson's addresses and hashes differ from run to run, so the simulated machine must neither see

@@ -38,6 +38,7 @@ enum condition {
 enum {
     PATIENCE_NS = 100000, /* of a timed call */
     LATE_NS = 1000000,
+    NOT_RELEASED = 0,
 };
 
 /* Returns 0 or an errno value. `variant` tells a file's contestants apart. */
@@ -235,14 +236,25 @@ INLINED void mixed_turn(struct runner *runner, int variant)
     }
 }
 
+/* A wait is late if it went on with the lock free, for a reason other than the lack of a CPU. */
+static inline bool was_late(const struct runner *runner, uint64_t asked, uint64_t entered,
+                            uint64_t queued_before)
+{
+    uint64_t released = atomic_load_explicit(&race.released_at, memory_order_relaxed);
+    uint64_t free_since = released > asked ? released : asked;
+    return released != NOT_RELEASED && entered > free_since + LATE_NS &&
+           entered > free_since + LATE_NS + time_queued(runner) - queued_before;
+}
+
 /* Aims releases at the moment when the waiter goes to sleep. */
 INLINED void sleeper_turn(struct runner *runner, int variant)
 {
+    uint64_t queued = time_queued(runner);
     uint64_t asked = now();
     acquire(runner, variant, LOCK);
     uint64_t entered = now();
     atomic_store_explicit(&race.last_holder, runner->index, memory_order_relaxed);
-    if (entered > asked + LATE_NS && entered > race.released_at + LATE_NS)
+    if (was_late(runner, asked, entered, queued))
         runner->late_wakes++;
     uint64_t seen = race.counter;
 
@@ -250,12 +262,14 @@ INLINED void sleeper_turn(struct runner *runner, int variant)
     while ((time = now()) < end)
         continue;
     increment(runner, seen);
-    race.released_at = time;
+    atomic_store_explicit(&race.released_at, NOT_RELEASED, memory_order_relaxed);
     /* These stores miss the cache. A release that is a plain store queues behind them, and so lands
      * long after it looked for waiters. */
     for (int i = 0; i < SCATTERED_LINES; i++)
         race.scattered[i].word = time;
     CALL(UNLOCK);
+    /* Only now, since the holder may have lost its CPU before the release. */
+    atomic_store_explicit(&race.released_at, now(), memory_order_relaxed);
 
     /* Taking the lock again would hide a lost wake-up, so leave it free for the waiter. */
     while (atomic_load_explicit(&race.last_holder, memory_order_relaxed) == runner->index &&

@@ -1,9 +1,11 @@
 #include "race.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "support/program.h"
 #include "support/progress.h"
@@ -48,6 +50,15 @@ void nap(uint64_t nanoseconds)
         NULL);
 }
 
+uint64_t time_queued(const struct runner *runner)
+{
+    char text[80] = "";
+    if (runner->scheduler_file < 0 || pread(runner->scheduler_file, text, sizeof text - 1, 0) <= 0)
+        return 0;
+    const char *second_field = strchr(text, ' ');
+    return second_field ? strtoull(second_field, NULL, 10) : 0;
+}
+
 __attribute__((noinline, aligned(64))) void run_steps(uint64_t steps)
 {
     for (uint64_t step = 0; step < steps; step++)
@@ -76,6 +87,8 @@ static void pin(unsigned index)
 static void *run_thread(void *argument)
 {
     struct runner *runner = argument;
+    runner->scheduler_file =
+        race.course.regime == SLEEPER ? open("/proc/thread-self/schedstat", O_RDONLY) : -1;
     pin(race.course.one_cpu ? 0 : runner->index);
     pthread_barrier_wait(&all_created);
     race.ready++;
@@ -84,6 +97,8 @@ static void *run_thread(void *argument)
     if (!race.course.pinned && !race.course.one_cpu)
         confine_to(&allowed_cpus);
     race.contestant->run(runner);
+    if (runner->scheduler_file >= 0)
+        close(runner->scheduler_file);
     return NULL;
 }
 

@@ -41,6 +41,7 @@ struct runner {
     uint64_t increments, writes; /* that it made to the counter, and to the record */
     uint64_t balance;            /* the sum of the items that it put, less those that it took */
     uint64_t late_wakes;
+    int scheduler_file; /* for time_queued(); negative if there is none */
     bool saw_fault;
     pthread_t thread;
     struct histogram waits;
@@ -73,15 +74,15 @@ struct race {
     atomic_bool started, stopped;
     atomic_uint ready;
 
-    /* Under the exclusive lock. */
+    /* Under the exclusive lock, but for the atomic ones. */
     TSX_OWN_LINE uint64_t counter;
     uint64_t put, taken, retired_producers;
-    uint64_t released_at;
     TSX_OWN_LINE uint64_t items[MAX_CAPACITY];
     struct {
         TSX_OWN_LINE uint64_t word;
     } scattered[SCATTERED_LINES];
     TSX_OWN_LINE atomic_uint last_holder;
+    _Atomic uint64_t released_at;
 
     /* Under the read-write lock: all the words are equal. */
     TSX_OWN_LINE uint64_t record[RECORD_WORDS];
@@ -104,6 +105,8 @@ struct outcome run_race(const struct course *course, const struct contestant *co
 void require(int error, const char *what);
 uint64_t now(void); /* nanoseconds */
 void nap(uint64_t nanoseconds);
+/* The nanoseconds that the runner has spent waiting for a CPU; 0 if Linux does not say. */
+uint64_t time_queued(const struct runner *runner);
 /* One copy for all contestants, as an empty loop's speed depends on its address. */
 void run_steps(uint64_t steps);
 

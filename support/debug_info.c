@@ -35,14 +35,23 @@ void tsx_debug_close(struct tsx_debug_info *info)
     dwfl_end((Dwfl *)info);
 }
 
-/* By search: libdw's own look-up needs .debug_aranges, which Clang does not write. */
+/* libdw's own look-up needs .debug_aranges, which Clang does not write. */
 static Dwarf_Die *find_unit(Dwfl_Module *module, Dwarf_Addr address, Dwarf_Addr *bias)
 {
-    Dwarf_Die *unit = NULL;
+    Dwarf_Die *unit = dwfl_module_addrdie(module, address, bias);
+    if (unit != NULL && dwarf_haspc(unit, address - *bias) > 0)
+        return unit;
+    unit = NULL;
     while ((unit = dwfl_module_nextcu(module, unit, bias)) != NULL)
         if (dwarf_haspc(unit, address - *bias) > 0)
             break;
     return unit;
+}
+
+/* A last resort, since libdw reads the whole table of symbols each time. */
+static const char *find_symbol(Dwfl_Module *module, Dwarf_Addr address)
+{
+    return module == NULL ? NULL : dwfl_module_addrname(module, address);
 }
 
 static Dwarf_Word number_attribute(Dwarf_Die *scope, unsigned name)
@@ -75,11 +84,10 @@ void tsx_debug_frames(struct tsx_debug_info *info, const void *address, tsx_fram
     Dwarf_Die *unit = module == NULL ? NULL : find_unit(module, at, &bias);
     Dwarf_Line *row = unit == NULL ? NULL : dwarf_getsrc_die(unit, at - bias);
     Dwarf_Files *files;
-    const char *symbol = module == NULL ? NULL : dwfl_module_addrname(module, at);
     struct tsx_frame frame = {0};
     if (row == NULL || dwarf_lineno(row, &frame.line) != 0 ||
         dwarf_getsrcfiles(unit, &files, NULL) != 0) {
-        visit(&(struct tsx_frame){.function = symbol}, context);
+        visit(&(struct tsx_frame){.function = find_symbol(module, at)}, context);
         return;
     }
     frame.file = dwarf_linesrc(row, NULL, NULL);
@@ -100,7 +108,7 @@ void tsx_debug_frames(struct tsx_debug_info *info, const void *address, tsx_fram
             dwarf_filesrc(files, number_attribute(&scopes[i], DW_AT_call_file), NULL, NULL);
         frame.line = (int)number_attribute(&scopes[i], DW_AT_call_line);
     }
-    frame.function = (i < count ? dwarf_diename(&scopes[i]) : NULL) ?: symbol;
+    frame.function = (i < count ? dwarf_diename(&scopes[i]) : NULL) ?: find_symbol(module, at);
     visit_frame(unit, frame, visit, context);
     free(scopes);
     free(innermost);

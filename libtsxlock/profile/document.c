@@ -24,7 +24,8 @@ enum {
 /* The counts of a call site or of a class. */
 struct row {
     struct tsx_site counts;
-    json_t *detail; /* a site's place, or a class's sites */
+    json_t *detail; /* a site's place, which other classes share; or a class's sites */
+    uintptr_t line; /* the lowest address of all the sites on its line of source */
 };
 
 struct rows {
@@ -58,14 +59,23 @@ static int compare(uint64_t a, uint64_t b)
     return (a > b) - (a < b);
 }
 
-static int by_class_and_address(const void *left, const void *right)
+static int by_class(const struct row *left, const struct row *right)
 {
-    const struct tsx_site *a = &((const struct row *)left)->counts;
-    const struct tsx_site *b = &((const struct row *)right)->counts;
-    return strcmp(a->stats.name, b->stats.name)
-               ?: compare(a->stats.requested, b->stats.requested)
-               ?: compare(a->stats.backend, b->stats.backend)
-               ?: compare((uintptr_t)a->address, (uintptr_t)b->address);
+    const tsx_stats_t *a = &left->counts.stats, *b = &right->counts.stats;
+    return strcmp(a->name, b->name)
+               ?: compare(a->requested, b->requested) ?: compare(a->backend, b->backend);
+}
+
+static int by_address(const void *left, const void *right)
+{
+    const struct row *a = left, *b = right;
+    return compare((uintptr_t)a->counts.address, (uintptr_t)b->counts.address);
+}
+
+static int by_class_and_line(const void *left, const void *right)
+{
+    const struct row *a = left, *b = right;
+    return by_class(a, b) ?: compare(a->line, b->line) ?: by_address(a, b);
 }
 
 static int worst_first(const void *left, const void *right)
@@ -75,38 +85,56 @@ static int worst_first(const void *left, const void *right)
     return compare(b->stats.aborted, a->stats.aborted)
                ?: compare(b->wait_ns, a->wait_ns)
                ?: compare(b->stats.acquisitions, a->stats.acquisitions)
-               ?: by_class_and_address(left, right);
+               ?: by_class(left, right) ?: by_address(left, right);
 }
 
-/* The compiler may make several calls of one line of source. */
-static bool same_line(const json_t *a, const json_t *b)
+/* The compiler may make several calls of one line of source. `lines` has the first address that
+ * was seen on each, which is returned. */
+static uintptr_t line_of(json_t *lines, const json_t *place, uintptr_t address)
 {
-    static const char *const keys[] = {"line", "file", "function", "inlined_into"};
-    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
-        if (!json_equal(json_object_get(a, keys[i]), json_object_get(b, keys[i])))
-            return false;
-    return json_is_integer(json_object_get(a, "line"));
+    if (!json_is_integer(json_object_get(place, "line")))
+        return address;
+    json_t *parts =
+        json_pack("[O, O, O, O]", json_object_get(place, "line"), json_object_get(place, "file"),
+                  json_object_get(place, "function"), json_object_get(place, "inlined_into"));
+    char *key = json_dumps(parts, JSON_COMPACT);
+    json_decref(parts);
+    const json_t *first = json_object_get(lines, key);
+    if (first != NULL)
+        address = (uintptr_t)json_integer_value(first);
+    else
+        json_object_set_new(lines, key, json_integer((json_int_t)address));
+    free(key);
+    return address;
+}
+
+/* Looks up each address once, however many classes were locked there. */
+static void locate_rows(struct tsx_debug_info *symbols, struct row *rows, size_t count)
+{
+    qsort(rows, count, sizeof *rows, by_address);
+    json_t *lines = json_object();
+    for (struct row *row = rows; row < rows + count; row++) {
+        if (row > rows && by_address(row - 1, row) == 0) {
+            row->detail = json_incref(row[-1].detail);
+            row->line = row[-1].line;
+        } else {
+            row->detail = tsx_profile_place(symbols, row->counts.address);
+            row->line = line_of(lines, row->detail, (uintptr_t)row->counts.address);
+        }
+    }
+    json_decref(lines);
 }
 
 /* Adds up, at the front of one class's rows, those of each line. Returns how many are left. */
-static size_t merge_lines(struct tsx_debug_info *symbols, struct row *rows, size_t count)
+static size_t merge_lines(struct row *rows, size_t count)
 {
     size_t kept = 0;
-    size_t into = 0;
-    const void *previous = NULL;
     for (size_t i = 0; i < count; i++) {
-        struct row row = rows[i];
-        if (i == 0 || row.counts.address != previous) {
-            row.detail = tsx_profile_place(symbols, row.counts.address);
-            for (into = 0; into < kept && !same_line(rows[into].detail, row.detail);)
-                into++;
-        }
-        previous = row.counts.address;
-        if (into == kept) {
-            rows[kept++] = row;
+        if (kept == 0 || rows[i].line != rows[kept - 1].line) {
+            rows[kept++] = rows[i];
         } else {
-            add_row(&rows[into], &row);
-            json_decref(row.detail);
+            add_row(&rows[kept - 1], &rows[i]);
+            json_decref(rows[i].detail);
         }
     }
     return kept;
@@ -119,17 +147,19 @@ static json_t *with_waiting(json_t *counts, const struct row *row)
 }
 
 /* Uses up the rows of one class, and returns their total. */
-static struct row sum_class(struct tsx_debug_info *symbols, struct row *rows, size_t count)
+static struct row sum_class(struct row *rows, size_t count)
 {
-    count = merge_lines(symbols, rows, count);
+    count = merge_lines(rows, count);
     qsort(rows, count, sizeof *rows, worst_first);
 
     struct row total = {.counts.stats = TSX_STATS_INIT, .detail = json_array()};
     for (struct row *row = rows; row < rows + count; row++) {
         add_row(&total, row);
-        json_object_update_new(row->detail,
+        json_t *site = json_copy(row->detail);
+        json_decref(row->detail);
+        json_object_update_new(site,
                                with_waiting(tsx_describe_lock_counts(&row->counts.stats), row));
-        json_array_append_new(total.detail, row->detail);
+        json_array_append_new(total.detail, site);
     }
     return total;
 }
@@ -142,14 +172,15 @@ static json_t *describe_locks(struct tsx_debug_info *symbols)
         free(rows.at);
         return rows.incomplete ? NULL : json_array();
     }
-    qsort(rows.at, rows.count, sizeof *rows.at, by_class_and_address);
+    locate_rows(symbols, rows.at, rows.count);
+    qsort(rows.at, rows.count, sizeof *rows.at, by_class_and_line);
 
     size_t classes = 0;
     for (size_t first = 0, end = 0; first < rows.count; first = end) {
         while (end < rows.count &&
                tsx_sites_same_class(&rows.at[first].counts.stats, &rows.at[end].counts.stats))
             end++;
-        rows.at[classes++] = sum_class(symbols, &rows.at[first], end - first);
+        rows.at[classes++] = sum_class(&rows.at[first], end - first);
     }
     qsort(rows.at, classes, sizeof *rows.at, worst_first);
 
@@ -197,12 +228,21 @@ static json_t *describe_conflicts(struct tsx_debug_info *symbols)
     return json_null();
 }
 
-static bool has_class(const json_t *locks, const char *name)
+/* As the keys of an object. */
+static json_t *class_names(const json_t *locks)
+{
+    json_t *names = json_object();
+    for (size_t i = 0; i < json_array_size(locks); i++) {
+        const json_t *name = json_object_get(json_array_get(locks, i), "name");
+        json_object_set_new(names, json_string_value(name), json_true());
+    }
+    return names;
+}
+
+static bool has_class(const json_t *names, const char *name)
 {
     json_t *text = json_text(name);
-    bool found = false;
-    for (size_t i = 0; i < json_array_size(locks); i++)
-        found |= json_equal(json_object_get(json_array_get(locks, i), "name"), text);
+    bool found = json_object_get(names, json_string_value(text)) != NULL;
     json_decref(text);
     return found;
 }
@@ -229,13 +269,15 @@ static void add_transactions(json_t *list, const char *label, const char *kind,
 static json_t *describe_transactions(const json_t *locks)
 {
     json_t *list = json_array();
+    json_t *names = class_names(locks);
     const tsx_sim_account_t *account;
     for (size_t i = 0; (account = tsx_sim_account(i)) != NULL; i++) {
-        if (has_class(locks, account->label))
+        if (has_class(names, account->label))
             continue;
         add_transactions(list, account->label, "rtm", &account->rtm);
         add_transactions(list, account->label, "hle", &account->hle);
     }
+    json_decref(names);
     return list;
 }
 
@@ -250,7 +292,7 @@ uint64_t tsx_profile_cycles(void)
     return simulation != NULL && simulation->outcome == TSX_SIM_RUNNING ? simulation->cycles : 0;
 }
 
-json_t *tsx_profile_document(double seconds, uint64_t first_cycle)
+json_t *tsx_profile_document(double seconds, uint64_t first_cycle, const char *backend_warning)
 {
     const tsx_sim_report_t *simulation = find_simulation();
     if (simulation != NULL) {
@@ -262,14 +304,15 @@ json_t *tsx_profile_document(double seconds, uint64_t first_cycle)
     struct tsx_debug_info *symbols = tsx_debug_open();
     json_t *locks = describe_locks(symbols);
     json_t *document =
-        json_pack("{s:i, s:s, s:s, s:s, s:o, s:o, s:i, s:f, s:o, s:o, s:o, s:o, s:o}", "format", 1,
-                  "kind", "profile", "version", TSX_VERSION_STRING, "htm",
+        json_pack("{s:i, s:s, s:s, s:s, s:o, s:o, s:i, s:f, s:o, s:o, s:o, s:o, s:o, s:o}",
+                  "format", 1, "kind", "profile", "version", TSX_VERSION_STRING, "htm",
                   simulation ? "simulated" : tsx_describe_htm(), "machine",
                   simulation ? machine_describe_simulated(simulation->config) : tsx_describe_host(),
                   "program", json_text(program_invocation_short_name), "process", (int)getpid(),
-                  "seconds", seconds, "dropped", json_known_count(tsx_sites_dropped()), "locks",
-                  locks, "transactions", simulation ? describe_transactions(locks) : json_null(),
-                  "conflicts", simulation ? describe_conflicts(symbols) : json_null(), "simulated",
+                  "seconds", seconds, "backend_warning", json_text(backend_warning), "dropped",
+                  json_known_count(tsx_sites_dropped()), "locks", locks, "transactions",
+                  simulation ? describe_transactions(locks) : json_null(), "conflicts",
+                  simulation ? describe_conflicts(symbols) : json_null(), "simulated",
                   machine_describe_run());
     tsx_debug_close(symbols);
     return document;

@@ -1,12 +1,16 @@
 #include "events.h"
 
 #include <errno.h>
+#include <papi.h>
 #include <pthread.h>
 #include <sde_lib.h>
+#include <search.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "sites.h"
+
+#pragma weak PAPI_library_init
 
 #define COUNT(member) offsetof(struct tsx_site, member)
 
@@ -39,8 +43,7 @@ struct event {
 
 /* PAPI keeps pointers into these for good. */
 struct class_events {
-    struct class_events *next;
-    char name[TSX_NAME_SIZE];
+    char name[TSX_NAME_SIZE]; /* first, so that the structure can stand for its name */
     struct event events[FIGURES];
 };
 
@@ -49,7 +52,8 @@ static void (*before_reading)(void);
 
 /* Lock order: this, libsde's own lock, and then a shard of the sites. */
 static pthread_mutex_t classes_mutex = PTHREAD_MUTEX_INITIALIZER;
-static struct class_events *classes;
+static void *classes; /* a tree, for tsearch() */
+static size_t class_count;
 
 struct reading {
     const struct event *event;
@@ -96,21 +100,38 @@ void tsx_events_define(void (*start_counting)(void))
     define_events(totals, NULL);
 }
 
+static int by_name(const void *left, const void *right)
+{
+    return strcmp(left, right);
+}
+
+/* libsde's table never grows, so each event takes longer to define than the one before. A program
+ * without PAPI must not pay for that, but a tool may still load PAPI into it later. */
+static bool has_room(void)
+{
+    return library != NULL && (class_count < TSX_CLASSES_WITHOUT_PAPI || PAPI_library_init != NULL);
+}
+
+static void add_class(const char *name)
+{
+    struct class_events *added = malloc(sizeof *added);
+    if (added == NULL)
+        return;
+    (void)snprintf(added->name, sizeof added->name, "%s", name);
+    if (tsearch(added, &classes, by_name) == NULL) {
+        free(added);
+        return;
+    }
+    define_events(added->events, added->name);
+    class_count++;
+}
+
 void tsx_events_define_class(const char *name)
 {
     int saved = errno;
     pthread_mutex_lock(&classes_mutex);
-    struct class_events *known = classes;
-    while (known != NULL && strcmp(known->name, name) != 0)
-        known = known->next;
-
-    struct class_events *added = known == NULL && library != NULL ? malloc(sizeof *added) : NULL;
-    if (added != NULL) {
-        (void)snprintf(added->name, sizeof added->name, "%s", name);
-        define_events(added->events, added->name);
-        added->next = classes;
-        classes = added;
-    }
+    if (has_room() && tfind(name, &classes, by_name) == NULL)
+        add_class(name);
     pthread_mutex_unlock(&classes_mutex);
     errno = saved;
 }

@@ -2,6 +2,9 @@
 #ifndef TSXLOCK_PROFILE_EVENTS_H
 #define TSXLOCK_PROFILE_EVENTS_H
 
+/* How many class names get events of their own in a program that does not link PAPI. */
+#define TSX_CLASSES_WITHOUT_PAPI 1000
+
 #ifdef TSX_HAVE_SDE
 
 /* Defines the totals over all classes. Each reading first calls `start_counting`. */

@@ -14,6 +14,7 @@
 
 #include "document.h"
 #include "events.h"
+#include "libtsxlock/describe/describe.h"
 #include "sites.h"
 #include "support/json.h"
 
@@ -26,6 +27,27 @@ static atomic_uint_least64_t started_cycle;
 static char *pattern;
 static char *folder;
 static bool forked;
+
+/* What was wrong with TSXLOCK_BACKEND at the first acquisition. The locks read it shortly before
+ * that, whereas a program may set it in main() and change it again before it ends. */
+static struct complaint first_complaint;
+static atomic_bool complaint_claimed, complaint_ready;
+
+static void check_backend_once(void)
+{
+    if (atomic_exchange(&complaint_claimed, true))
+        return;
+    tsx_check_backend_variable(&first_complaint);
+    complaint_ready = true;
+}
+
+/* NULL if there is none. `room` serves until there has been an acquisition. */
+static const char *backend_warning(struct complaint *room)
+{
+    if (complaint_ready)
+        return *first_complaint.text != '\0' ? first_complaint.text : NULL;
+    return tsx_check_backend_variable(room) ? NULL : room->text;
+}
 
 static uint64_t now_ns(void)
 {
@@ -46,8 +68,10 @@ static void off_machine(void (*function)(void *), void *argument)
 static void record(void *argument)
 {
     const tsx_acquisition_t *acquisition = argument;
-    if (tsx_sites_record(acquisition))
-        tsx_events_define_class(acquisition->stats->name);
+    if (!tsx_sites_record(acquisition))
+        return;
+    check_backend_once();
+    tsx_events_define_class(acquisition->stats->name);
 }
 
 static void observe(const tsx_acquisition_t *acquisition)
@@ -74,7 +98,8 @@ void tsx_profile_start(void)
 
 static int write_profile(const char *path, bool even_if_empty)
 {
-    json_t *document = tsx_profile_document((double)(now_ns() - started_ns) / 1e9, started_cycle);
+    json_t *document = tsx_profile_document((double)(now_ns() - started_ns) / 1e9, started_cycle,
+                                            backend_warning(&(struct complaint){0}));
     int error = document == NULL ? ENOMEM : 0;
     if (error == 0 && (even_if_empty || json_array_size(json_object_get(document, "locks")) > 0))
         error = json_write_file(path, document);
@@ -146,6 +171,11 @@ static char *expand_pattern(void)
 /* The one place where the library prints: there is no caller left to tell. */
 __attribute__((destructor(101))) static void at_end(void)
 {
+    struct complaint room;
+    const char *warning = started_ns != 0 && !forked ? backend_warning(&room) : NULL;
+    if (warning != NULL)
+        fprintf(stderr, "%s: warning: %s; auto ran in its place\n", program_invocation_short_name,
+                warning);
     if (pattern == NULL)
         return;
     char *path = expand_pattern();

@@ -1,5 +1,8 @@
 /* Counts are kept for each CPU. That spares threads each other's cache lines as tables of their own
- * would, and memory stays the same however many threads come and go. */
+ * would, and memory stays the same however many threads come and go.
+ *
+ * A thread that moves would in time copy each of its sites to every CPU. So once a CPU's shard is
+ * full, further sites go to common shards, in which each is kept once. */
 #include "sites.h"
 
 #include <errno.h>
@@ -11,8 +14,10 @@
 #include <tsxlock/tsxlock.h>
 
 enum {
-    SHARDS = 256,
-    BUCKET_BITS = 8,
+    CPU_SHARDS = 256,
+    COMMON_BITS = 6,
+    SHARDS = CPU_SHARDS + (1 << COMMON_BITS),
+    FIRST_BUCKETS = 256,
 };
 
 struct entry {
@@ -26,7 +31,9 @@ struct entry {
 static struct shard {
     TSX_OWN_LINE pthread_mutex_t mutex;
     struct entry *newest;
-    struct entry *buckets[1 << BUCKET_BITS];
+    struct entry **buckets;
+    size_t bucket_count; /* 0, or a power of two */
+    size_t entry_count;
 } shards[SHARDS];
 
 static atomic_uint_least64_t dropped;
@@ -37,51 +44,95 @@ bool tsx_sites_same_class(const tsx_stats_t *a, const tsx_stats_t *b)
            strcmp(a->name, b->name) == 0;
 }
 
-static size_t bucket_of(const tsx_acquisition_t *acquisition)
+static uint64_t hash_of(const void *address, const char *name)
 {
-    uint64_t hash = (uintptr_t)acquisition->site;
-    for (const char *next = acquisition->stats->name; *next != '\0'; next++)
-        hash = hash * 33 + (unsigned char)*next;
-    return (size_t)(hash * 0x9e3779b97f4a7c15U >> (64 - BUCKET_BITS));
+    uint64_t hash = (uintptr_t)address;
+    for (; *name != '\0'; name++)
+        hash = hash * 1000003 + (unsigned char)*name;
+    hash *= 0x9e3779b97f4a7c15U;
+    return hash ^ hash >> 32; /* the low bits choose a bucket, and the high ones a common shard */
 }
 
-static struct entry *add_entry(struct shard *shard, struct entry **bucket,
-                               const tsx_acquisition_t *first)
+static struct entry **bucket_of(const struct shard *shard, uint64_t hash)
+{
+    return &shard->buckets[hash & (shard->bucket_count - 1)];
+}
+
+static void link_entry(struct shard *shard, struct entry *entry)
+{
+    struct entry **bucket = bucket_of(shard, hash_of(entry->site.address, entry->site.stats.name));
+    entry->same_bucket = *bucket;
+    *bucket = entry;
+}
+
+/* Without memory, the old buckets go on serving. */
+static void grow(struct shard *shard)
+{
+    size_t count = 2 * shard->bucket_count ?: FIRST_BUCKETS;
+    struct entry **buckets = calloc(count, sizeof *buckets);
+    if (buckets == NULL)
+        return;
+    free(shard->buckets);
+    shard->buckets = buckets;
+    shard->bucket_count = count;
+    for (struct entry *entry = shard->newest; entry != NULL; entry = entry->older)
+        link_entry(shard, entry);
+}
+
+static void add_entry(struct shard *shard, const tsx_acquisition_t *first)
 {
     int saved = errno;
-    struct entry *entry = aligned_alloc(TSX_CACHE_LINE, sizeof *entry);
+    if (shard->entry_count >= shard->bucket_count)
+        grow(shard);
+    struct entry *entry =
+        shard->buckets == NULL ? NULL : aligned_alloc(TSX_CACHE_LINE, sizeof *entry);
     errno = saved;
-    if (entry == NULL)
-        return NULL;
-    *entry = (struct entry){*bucket, shard->newest, {first->site, *first->stats, first->wait_ns}};
+    if (entry == NULL) {
+        dropped += first->stats->acquisitions;
+        return;
+    }
+    *entry = (struct entry){NULL, shard->newest, {first->site, *first->stats, first->wait_ns}};
     entry->site.stats.size = sizeof entry->site.stats; /* a newer libtsxlock's is larger */
-    *bucket = shard->newest = entry;
-    return entry;
+    link_entry(shard, entry);
+    shard->newest = entry;
+    shard->entry_count++;
 }
 
-static void add_acquisition(struct tsx_site *site, const tsx_acquisition_t *acquisition)
+enum outcome {
+    KNOWN,
+    NEW,
+    NO_ROOM,
+};
+
+static enum outcome record_in(struct shard *shard, size_t room, uint64_t hash,
+                              const tsx_acquisition_t *acquisition)
 {
-    tsx_stats_add(&site->stats, acquisition->stats);
-    site->wait_ns += acquisition->wait_ns;
+    pthread_mutex_lock(&shard->mutex);
+    struct entry *entry = shard->buckets == NULL ? NULL : *bucket_of(shard, hash);
+    while (entry != NULL && (entry->site.address != acquisition->site ||
+                             !tsx_sites_same_class(&entry->site.stats, acquisition->stats)))
+        entry = entry->same_bucket;
+
+    enum outcome outcome = entry != NULL ? KNOWN : shard->entry_count < room ? NEW : NO_ROOM;
+    if (outcome == KNOWN) {
+        tsx_stats_add(&entry->site.stats, acquisition->stats);
+        entry->site.wait_ns += acquisition->wait_ns;
+    } else if (outcome == NEW) {
+        add_entry(shard, acquisition);
+    }
+    pthread_mutex_unlock(&shard->mutex);
+    return outcome;
 }
 
 bool tsx_sites_record(const tsx_acquisition_t *acquisition)
 {
-    struct shard *shard = &shards[(unsigned)sched_getcpu() % SHARDS];
-    struct entry **bucket = &shard->buckets[bucket_of(acquisition)];
-    pthread_mutex_lock(&shard->mutex);
-
-    struct entry *entry = *bucket;
-    while (entry != NULL && (entry->site.address != acquisition->site ||
-                             !tsx_sites_same_class(&entry->site.stats, acquisition->stats)))
-        entry = entry->same_bucket;
-    bool is_new = entry == NULL;
-    if (!is_new)
-        add_acquisition(&entry->site, acquisition);
-    else if (add_entry(shard, bucket, acquisition) == NULL)
-        dropped += acquisition->stats->acquisitions;
-    pthread_mutex_unlock(&shard->mutex);
-    return is_new;
+    uint64_t hash = hash_of(acquisition->site, acquisition->stats->name);
+    struct shard *own = &shards[(unsigned)sched_getcpu() % CPU_SHARDS];
+    struct shard *common = &shards[CPU_SHARDS + (hash >> (64 - COMMON_BITS))];
+    enum outcome outcome = record_in(own, TSX_SITES_PER_CPU, hash, acquisition);
+    if (outcome == NO_ROOM)
+        outcome = record_in(common, SIZE_MAX, hash, acquisition);
+    return outcome == NEW;
 }
 
 void tsx_sites_each(void (*visit)(const struct tsx_site *site, void *context), void *context)
@@ -110,8 +161,9 @@ void tsx_sites_forget(void)
                 older = entry->older;
                 free(entry);
             }
+            free(shard->buckets);
         }
-        if (!is_whole || shard->newest != NULL)
+        if (!is_whole || shard->bucket_count > 0)
             memset(shard, 0, sizeof *shard);
     }
     dropped = 0;

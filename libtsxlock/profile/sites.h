@@ -4,6 +4,9 @@
 
 #include <tsxlock/stats.h>
 
+/* How many sites each CPU counts by itself. CPUs share the counts of any more. */
+#define TSX_SITES_PER_CPU 4096
+
 struct tsx_site {
     const void *address; /* that the call returns to */
     tsx_stats_t stats;

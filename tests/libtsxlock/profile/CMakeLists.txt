@@ -9,7 +9,7 @@ function(add_subject flavour source)
   add_dependencies(test-profile subject-${flavour})
 endfunction()
 
-tsx_add_test(profile SOURCES profile_test.c unported_test.c
+tsx_add_test(profile SOURCES misspelt_test.c profile_test.c unported_test.c
   LIBRARIES tsxlock::profile test-helpers PROGRAMS tsx-report tsx-sweep)
 target_compile_definitions(test-profile PRIVATE
   SUBJECT_FOLDER="${CMAKE_CURRENT_BINARY_DIR}"
@@ -35,3 +35,13 @@ if(TSX_WITH_PAPI AND PAPI_FOUND AND TSX_SDE_LIBRARY)
   tsx_add_test(papi SOURCES papi_test.c PROGRAMS tsx-info
     LIBRARIES tsx-counters tsxlock::profile PkgConfig::PAPI "${TSX_SDE_LIBRARY}" test-helpers)
 endif()
+
+# The profiler's parts by themselves, with their steps counted and their CPU chosen.
+tsx_add_test(profile-scale SOURCES scale_test.c
+  LIBRARIES tsxlock-profile-unsealed tsx-machine tsxlock-static test-helpers
+            ${TSXLOCK_PROFILE_PRIVATE_LIBS})
+target_compile_definitions(test-profile-scale PRIVATE
+  $<FILTER:$<TARGET_PROPERTY:tsxlock-profile-objects,COMPILE_DEFINITIONS>,INCLUDE,TSX_HAVE_SDE>)
+foreach(function json_equal papi_sde_register_counter_cb sched_getcpu strcmp tsx_profile_place)
+  target_link_options(test-profile-scale PRIVATE LINKER:--wrap=${function})
+endforeach()

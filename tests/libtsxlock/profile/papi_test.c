@@ -3,8 +3,10 @@
 #include <papi.h>
 #include <pthread.h>
 #include <sde_lib.h>
+#include <tsxlock/profile.h>
 #include <tsxlock/tsxlock.h>
 
+#include "libtsxlock/profile/events.h"
 #include "machine/counters.h"
 #include "support/run.h"
 
@@ -128,5 +130,35 @@ Test(profile_events, count_all_classes_and_each_without_a_profile_file)
     }
     tsx_lock_destroy(&bucket);
     tsx_class_destroy(buckets);
+    PAPI_shutdown();
+}
+
+Test(profile_events, exist_for_every_class_of_a_program_that_links_papi)
+{
+    require_software_events();
+    tsx_profile_start();
+    tsx_class_config_t config = TSX_CLASS_CONFIG_INIT;
+    tsx_lock_t lock;
+    for (int i = 0; i <= TSX_CLASSES_WITHOUT_PAPI; i++) {
+        tsx_class_t *lock_class;
+        config.name = formatted("class%d", i);
+        cr_assert_eq(tsx_class_create(&lock_class, &config), 0);
+        cr_assert_eq(tsx_lock_init(&lock, lock_class), 0);
+        lock_times(&lock, 1);
+        if (i < TSX_CLASSES_WITHOUT_PAPI)
+            tsx_lock_destroy(&lock);
+    }
+
+    int set = PAPI_NULL;
+    long long count;
+    cr_assert_eq(PAPI_create_eventset(&set), PAPI_OK);
+    cr_assert_eq(
+        PAPI_add_named_event(set, formatted("sde:::tsxlock::%s.acquisitions", config.name)),
+        PAPI_OK);
+    cr_assert_eq(PAPI_start(set), PAPI_OK);
+    lock_times(&lock, 7);
+    cr_assert_eq(PAPI_stop(set, &count), PAPI_OK);
+    cr_expect_eq(count, 7);
+    tsx_lock_destroy(&lock);
     PAPI_shutdown();
 }

@@ -159,6 +159,9 @@ int main(int argc, char **argv)
         return STATUS_FAILED;
     if (!choose_threads(&options.bench))
         return STATUS_USAGE;
+    struct complaint complaint;
+    if (!tsx_check_backend_variable(&complaint))
+        print_warning("%s; the benchmarks do not use it", complaint.text);
 
     interrupt_catch(true);
     json_t *machine = options.htm.simulated ? machine_describe_simulated(&options.htm.config)

@@ -1,9 +1,9 @@
 /* From flags and a configuration file to the settings of a run. */
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "flag.h"
+#include "libtsxlock/describe/describe.h"
 #include "pdes/internal/settings.h"
 #include "setup.h"
 #include "warped.h"
@@ -86,12 +86,10 @@ int setup_configure(pdes_setup_t *setup)
         return status;
     if (!resolves(setup, &setup->settings.config))
         return STATUS_USAGE;
-    tsx_backend_t preset;
+    struct complaint complaint;
     if (uses_locks(setup) && setup->resolved.lock == TSX_BACKEND_DEFAULT &&
-        tsx_backend_default(&preset) != 0)
-        return setup_fail(setup, STATUS_USAGE, "TSXLOCK_BACKEND: expected %s, not '%.100s'",
-                          choice_join(lock_backend_choice, ", ", " or ").text,
-                          getenv("TSXLOCK_BACKEND"));
+        !tsx_check_backend_variable(&complaint))
+        return setup_fail(setup, STATUS_USAGE, "%s", complaint.text);
     return STATUS_DONE;
 }
 
@@ -120,6 +118,9 @@ void setup_print_warnings(const pdes_setup_t *setup)
     if (pdes_setup_given(setup, "lock") && setup->resolved.sync != PDES_SYNC_SEQUENTIAL &&
         !uses_locks(setup))
         print_warning("--lock has no effect: this schedule takes no locks, unlike static");
+    struct complaint complaint;
+    if (!tsx_check_backend_variable(&complaint))
+        print_warning("%s; this run does not use it", complaint.text);
     if (setup->no_elision != NULL)
         print_warning("%s cannot run here (%s), so the locks use %s%s",
                       tsx_backend_name(setup->resolved.lock), setup->no_elision,

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "facts.h"
+#include "libtsxlock/describe/describe.h"
 #include "machine/describe.h"
 #include "support/flags.h"
 #include "support/json.h"
@@ -124,6 +125,10 @@ int main(int argc, char **argv)
     flags_parse(&argp, argc, argv, 0, &path);
     if (path != NULL && report_write(path, outfile_check(path)) != STATUS_DONE)
         return STATUS_USAGE;
+
+    struct complaint complaint;
+    if (!tsx_check_backend_variable(&complaint))
+        print_warning("%s; programs will run auto", complaint.text);
 
     json_t *facts = gather_facts();
     if (!outfile_is_standard_output(path))

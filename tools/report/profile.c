@@ -204,6 +204,11 @@ void profile_section(struct page *page, const json_t *result, const char *source
     json_t *transactions = field_objects(result, "transactions");
     page_section(page, "Profile", basename(field_text(result, "program", "program")), source,
                  is_simulated(result));
+    const char *misspelt = field_text(result, "backend_warning", NULL);
+    if (misspelt)
+        page_finding(page, TONE_BAD, phrase("%s.", misspelt),
+                     "Locks whose backend the program did not choose ran auto in its place. "
+                     "Correct the name, and run it again.");
     unseen_warning_of(page, result);
     if (!isnan(simulated_cycles(result)))
         page_tile(page, "Simulated cycles", as_quantity(simulated_cycles(result)));

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "libtsxlock/describe/describe.h"
 #include "tools/common/lasting.h"
 #include "tools/common/lock_counts.h"
 #include "tools/common/stored.h"
@@ -24,6 +25,28 @@ static void rule(struct sample *sample, enum outcome outcome, const char *reason
     }
 }
 
+/* A profile's complaint about TSXLOCK_BACKEND, if any lock may have run `auto` because of that. */
+static const char *misspelling_in_result(const json_t *result)
+{
+    const char *warning = field_text(result, "backend_warning", NULL);
+    FOR_EACH (lock, field_objects(result, "locks"))
+        if (warning && field_is(lock, "requested", "auto"))
+            return warning;
+    return NULL;
+}
+
+/* The same for a command such as `env TSXLOCK_BACKEND={lock} ./app`, which may write no profile. */
+static const char *misspelling_in_command(const struct invocation *invocation)
+{
+    static const char prefix[] = TSX_BACKEND_VARIABLE "=";
+    struct complaint complaint;
+    for (const char **word = invocation->words; *word; word++)
+        if (strncmp(*word, prefix, strlen(prefix)) == 0 &&
+            !tsx_check_backend_value(*word + strlen(prefix), &complaint))
+            return phrase("%s", complaint.text);
+    return NULL;
+}
+
 static void read_result(struct reading *reading, const json_t *result)
 {
     double *figures = reading->figures;
@@ -31,6 +54,9 @@ static void read_result(struct reading *reading, const json_t *result)
     figures[FIGURE_CYCLES] = fmax(figures[FIGURE_CYCLES], simulated_cycles(result));
     if (field_is(result, "stop_reason", "interrupted"))
         rule(&reading->sample, OUTCOME_FAILED, "it was interrupted");
+    const char *misspelling = misspelling_in_result(result);
+    if (misspelling)
+        rule(&reading->sample, OUTCOME_REFUSED, misspelling);
     if (strcmp(field_text(result, "digest", ""), field_text(reading->result, "digest", "")) != 0)
         rule(&reading->sample, OUTCOME_FAILED,
              "jobs with the same settings gave different digests");
@@ -132,7 +158,8 @@ const char *judge_record(struct sweep *sweep, size_t cell, size_t round, const j
         return "not the record of a run";
 
     struct invocation invocation = sweep_invocation(sweep->plan, cell, round);
-    const char *reason = objection(sweep, &reading, &invocation);
+    const char *reason =
+        misspelling_in_command(&invocation) ?: objection(sweep, &reading, &invocation);
     if (reason)
         rule(&reading.sample, OUTCOME_REFUSED, reason);
     struct sample *sample = sample_of(sweep, cell, round);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "libtsxlock/describe/describe.h"
 #include "ready.h"
 #include "rounds.h"
 #include "support/flags.h"
@@ -253,6 +254,9 @@ int main(int argc, char **argv)
     const struct argp parser = {
         .options = flags, .parser = parse_flag, .args_doc = usage, .doc = description};
     flags_parse(&parser, argc, argv, ARGP_IN_ORDER, &request);
+    struct complaint complaint;
+    if (!tsx_check_backend_variable(&complaint))
+        print_warning("%s; the runs inherit it", complaint.text);
     if (!request.dry_run)
         return program_finish(sweep_run(&request.plan, &request.options));
     print_commands(&request.plan);

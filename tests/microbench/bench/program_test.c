@@ -114,3 +114,10 @@ Test(program, an_interrupted_run_keeps_what_it_finished)
     cr_expect(json_is_false(json_at(result, "complete")));
     cr_expect_eq(json_array_size(json_at(result, "benchmarks")), 1);
 }
+
+Test(program, warns_of_a_misspelt_backend)
+{
+    struct run_options options = {.environment = WORDS("TSXLOCK_BACKEND=rmt")};
+    expect_failure(run_program(WORDS("tsx-bench", "latency", "--trials", "1"), &options), 0,
+                   "not 'rmt'; the benchmarks do not use it");
+}

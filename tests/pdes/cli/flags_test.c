@@ -147,4 +147,6 @@ Test(flags, the_environment_sets_the_default_backend)
     cr_expect_str_eq(text_at(run_json(run_program(words, &options)), "locks.0.backend"), "mutex");
     options.environment = WORDS("TSXLOCK_BACKEND=tsx");
     expect_failure(run_program(words, &options), 2, "TSXLOCK_BACKEND: expected auto, ");
+    expect_failure(run_program(WORDS(RING, "--lock", "cas"), &options), 0,
+                   "not 'tsx'; this run does not use it");
 }

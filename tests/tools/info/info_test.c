@@ -85,3 +85,9 @@ Test(info, refuses_bad_usage)
     expect_failure(RUN("tsx-info", "extra"), 2, "arguments");
     expect_failure(RUN("tsx-info", "--json", scratch_path("absent/x")), 2, "absent/x");
 }
+
+Test(info, warns_of_a_misspelt_backend)
+{
+    struct run_options options = {.environment = WORDS("TSXLOCK_BACKEND=rmt")};
+    expect_failure(run_program(WORDS("tsx-info"), &options), 0, "not 'rmt'; programs will run");
+}

@@ -7,6 +7,7 @@
 #include <tsxlock/sim.h>
 #include <tsxlock/tsxlock.h>
 
+#include "libtsxlock/internal/backends.h"
 #include "support/estimate.h"
 #include "support/table.h"
 
@@ -14,12 +15,12 @@ enum {
     THREADS = 7,
     SECTIONS = 20000,
     SLOTS = 4096,
+    USUAL_SLOTS = 64,
     RUNS = 5,
     SHORT_RUNS = 2000
 };
 
 struct workload {
-    const char *name;
     tsx_backend_t backend;
     unsigned slots; /* that the threads choose from, each on a line of its own */
     int sections;
@@ -77,35 +78,34 @@ static double run(struct workload workload)
     return (double)(clock() - start) / CLOCKS_PER_SEC;
 }
 
+static void add_row(struct table *table, tsx_backend_t backend, unsigned slots)
+{
+    double seconds[RUNS];
+    for (size_t i = 0; i < RUNS; i++)
+        seconds[i] = run((struct workload){backend, slots, SECTIONS});
+    const tsx_sim_report_t *report = tsx_sim_report();
+    table_row(table);
+    table_text(table, "backend", tsx_backend_name(backend));
+    table_number(table, "lines", "%u", slots);
+    table_number(table, "accesses", "%.0f", (double)report->accesses);
+    table_number(table, "aborts", "%.0f", (double)(report->rtm.aborted + report->hle.aborted));
+    table_number(table, "M accesses/s", "%.1f",
+                 (double)report->accesses / estimate_median(seconds, RUNS).median / 1e6);
+}
+
 int main(void)
 {
-    static const struct workload workloads[] = {
-        {"rtm, one line", TSX_BACKEND_RTM, 1, SECTIONS},
-        {"rtm, 64 lines", TSX_BACKEND_RTM, 64, SECTIONS},
-        {"rtm, 4096 lines", TSX_BACKEND_RTM, SLOTS, SECTIONS},
-        {"hle, 64 lines", TSX_BACKEND_HLE, 64, SECTIONS},
-        {"cas, 64 lines", TSX_BACKEND_CAS, 64, SECTIONS},
-        {"mutex, 64 lines", TSX_BACKEND_MUTEX, 64, SECTIONS},
-    };
     printf("%d threads, median of %d runs\n", THREADS, RUNS);
     struct table table = {0};
-    for (size_t i = 0; i < sizeof workloads / sizeof *workloads; i++) {
-        double seconds[RUNS];
-        for (size_t j = 0; j < RUNS; j++)
-            seconds[j] = run(workloads[i]);
-        const tsx_sim_report_t *report = tsx_sim_report();
-        table_row(&table);
-        table_text(&table, "", workloads[i].name);
-        table_number(&table, "accesses", "%.0f", (double)report->accesses);
-        table_number(&table, "aborts", "%.0f", (double)(report->rtm.aborted + report->hle.aborted));
-        table_number(&table, "M accesses/s", "%.1f",
-                     (double)report->accesses / estimate_median(seconds, RUNS).median / 1e6);
-    }
+    add_row(&table, TSX_BACKEND_RTM, 1);
+    add_row(&table, TSX_BACKEND_RTM, SLOTS);
+    FOR_EACH_BACKEND (backend)
+        add_row(&table, backend, USUAL_SLOTS);
     table_print(&table, stdout, 0);
 
     double seconds = 0;
     for (int i = 0; i < SHORT_RUNS; i++)
-        seconds += run((struct workload){"", TSX_BACKEND_RTM, 1, 1});
+        seconds += run((struct workload){TSX_BACKEND_RTM, 1, 1});
     printf("A fresh machine, with one section for each thread: %.0f microseconds\n",
            seconds / SHORT_RUNS * 1e6);
     return EXIT_SUCCESS;

@@ -1,6 +1,7 @@
 file(GLOB backends CONFIGURE_DEPENDS src/backends/*.c)
 set(sources
-  acquire.c backend.c class.c cond.c count.c detect.c elide.c lock.c state.c stats.c word.c)
+  acquire.c backend.c class.c cond.c count.c detect.c elide.c extra.c linger.c lock.c memory.c park.c
+  process.c stats.c thread.c totals.c turns.c word.c)
 list(TRANSFORM sources PREPEND src/)
 list(APPEND sources ${backends})
 
@@ -26,7 +27,7 @@ set(exports "${CMAKE_CURRENT_SOURCE_DIR}/src/tsxlock.map")
 set_target_properties(tsxlock-static PROPERTIES EXPORT_NAME static)
 set_target_properties(tsxlock PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS "${exports}")
-# Never unloaded: a thread that ends calls back into the library.
+# Never unloaded: that would lose the threads' records, and with them what each holds.
 target_link_options(tsxlock PRIVATE "LINKER:--version-script=${exports}" LINKER:-z,nodelete)
 
 if(NOT TSX_HAVE_SIM)
@@ -34,7 +35,7 @@ if(NOT TSX_HAVE_SIM)
 endif()
 
 # POSIX locks on these. They need glibc on x86-64, as the machine does, but not the machine.
-set(posix cond.c extra.c mutex.c rwlock.c)
+set(posix cond.c mutex.c rwlock.c)
 list(TRANSFORM posix PREPEND src/posix/)
 add_library(tsxlock-posix STATIC EXCLUDE_FROM_ALL ${posix})
 tsx_strict(tsxlock-posix)

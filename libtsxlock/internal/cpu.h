@@ -9,6 +9,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <time.h>
 
 #include "libtsxlock/internal/abort_status.h"
 
@@ -160,6 +161,20 @@ static inline void cpu_unlabel(void)
 
 #endif /* hardware */
 
+/* A clock that counts roughly in cycles, for timing a spin. */
+static inline uint64_t cpu_cycles(void)
+{
+#ifdef TSX_SIMULATED
+    return tsx_sim_cycles();
+#elif defined(__x86_64__)
+    return __builtin_ia32_rdtsc();
+#else
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return ((uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec) * 3;
+#endif
+}
+
 /* Pauses for about this many cycles, and at least once. It goes by the clock because one PAUSE
  * takes anything from 10 to 160 cycles, by the processor. */
 static inline void cpu_spin(uint32_t cycles)
@@ -168,11 +183,11 @@ static inline void cpu_spin(uint32_t cycles)
     cpu_pause();
     tsx_sim_idle(cycles); /* one step for the host, not thousands */
 #elif defined(__x86_64__)
-    uint64_t start = __builtin_ia32_rdtsc();
+    uint64_t start = cpu_cycles();
     uint32_t most = cycles; /* should the clock stand still */
     do
         cpu_pause();
-    while (most-- > 0 && __builtin_ia32_rdtsc() - start < cycles);
+    while (most-- > 0 && cpu_cycles() - start < cycles);
 #else
     for (uint32_t pauses = 0; pauses <= cycles / 32; pauses++)
         cpu_pause();

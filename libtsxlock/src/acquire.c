@@ -1,8 +1,8 @@
 /* What every backend and kind of lock shares: who holds what, and the answers to misuse. */
-#include <errno.h>
-
 #include "count.h"
 #include "elide.h"
+#include "extra.h"
+#include "race_detector.h"
 
 /* For a tsx_lock_t that has no hold. */
 static bool is_owner(const struct thread *thread, const struct tsx_core *core)
@@ -16,10 +16,10 @@ bool tsxlock_is_held(const struct tsx_core *core, bool rwlock)
     return thread && (find_hold(thread, core) || (!rwlock && is_owner(thread, core)));
 }
 
-int tsxlock_init(struct tsx_core *core, tsx_class_t *lock_class, bool rwlock)
+int tsxlock_init(struct tsx_core *core, uintptr_t tagged_class, bool rwlock)
 {
     tsxlock_start();
-    *core = (struct tsx_core){.lock_class = lock_class};
+    *core = (struct tsx_core){.lock_class = tagged_class};
     const struct backend *backend = &class_of(core)->backend;
     return backend->init ? backend->init(core, rwlock) : 0;
 }
@@ -29,34 +29,41 @@ int tsxlock_destroy(struct tsx_core *core, bool rwlock)
     tsxlock_start();
     if (tsxlock_is_held(core, rwlock))
         return EBUSY;
+    detector_look_away(core);
     int error = class_of(core)->backend.destroy(core, rwlock);
-    if (!error)
-        *core = (struct tsx_core){.lock_class = NULL};
+    detector_look_back(core);
+    if (error)
+        return error;
+    detector_after_destroy(core);
+    *core = (struct tsx_core){.lock_class = 0};
+    return 0;
+}
+
+int tsxlock_submit(struct request *request)
+{
+    struct tally *tally = &request->tally;
+    bool shared = request->mode == MODE_READ;
+    bool may_fail = request->deadline != NO_DEADLINE;
+    detector_before_lock(request->core, shared, may_fail);
+    int error = tally->lock_class->backend.acquire(request);
+    detector_after_lock(request->core, shared, may_fail, error != 0);
+
+    if (!error && request->mode != MODE_LOCK && !tally->elided)
+        add_hold(request->thread, request->core, request->mode);
+    if (load_relaxed(&tally->lock_class->counting) && (!error || tally->aborted > 0)) {
+        tally->acquisitions = error ? 0 : 1;
+        tsxlock_count(request->thread, tally);
+    }
     return error;
 }
 
-static ALWAYS_INLINE int ask_backend(struct thread *thread, struct tsx_core *core, lock_mode_t mode,
-                                     uint64_t deadline, const void *site)
+/* For a lock that the caller holds. */
+static bool may_repeat(struct thread *thread, const struct tsx_core *core, lock_mode_t mode)
 {
-    struct request request = {
-        .core = core,
-        .thread = thread,
-        .mode = mode,
-        .deadline = deadline,
-        .tally = {.lock_class = class_of(core), .site = site},
-    };
-    struct tally *tally = &request.tally;
-    int error = tally->lock_class->backend.acquire(&request);
-    if (!error && mode != MODE_LOCK) {
-        thread->rwlocks++;
-        if (!tally->elided)
-            add_hold(&request);
-    }
-    if (load_relaxed(&tally->lock_class->counting) && (!error || tally->aborted > 0)) {
-        tally->acquisitions = error ? 0 : 1;
-        tsxlock_count(thread, tally);
-    }
-    return error;
+    if (mode == MODE_LOCK)
+        return core->lock_class & RECURSIVE_TAG;
+    return mode == MODE_READ && class_of(core)->repeated_reads &&
+           find_hold(thread, core)->mode == MODE_READ;
 }
 
 int tsxlock_acquire(struct tsx_core *core, lock_mode_t mode, uint64_t deadline, const void *site)
@@ -65,18 +72,31 @@ int tsxlock_acquire(struct tsx_core *core, lock_mode_t mode, uint64_t deadline, 
     if (!thread && !(thread = tsxlock_adopt_thread()))
         return ENOMEM;
     bool rwlock = mode != MODE_LOCK;
-    if (tsxlock_is_held(core, rwlock))
+    if (tsxlock_is_held(core, rwlock)) {
+        if (may_repeat(thread, core, mode))
+            return tsxlock_add_repeats(thread, core, 1);
         return deadline == NO_WAIT ? EBUSY : EDEADLK;
-    if (rwlock && thread->rwlocks == TSX_MAX_RWLOCKS)
+    }
+    if (rwlock && has_most_rwlocks(thread))
         return EAGAIN;
-    return ask_backend(thread, core, mode, deadline, site);
+    struct request request = make_request(thread, core, mode, deadline, site);
+    return tsxlock_submit(&request);
 }
 
-int tsxlock_acquire_again(struct tsx_core *core, lock_mode_t mode, uint64_t deadline,
-                          const void *site)
+/* Takes the caller's hold off its record, and returns false if it has none. The record decides,
+ * never the word: a free word may be an elided lock or a mistake. */
+static bool remove_hold(struct thread *thread, struct tsx_core *core, bool rwlock,
+                        struct hold *hold)
 {
-    tsxlock_leave_transaction(); /* an elided lock would look free */
-    return ask_backend(this_thread, core, mode, deadline, site);
+    struct hold *recorded = find_hold(thread, core);
+    if (recorded) {
+        thread->holding.by_shortcut = false;
+        *hold = *recorded;
+        *recorded = thread->holds[--thread->holding.holds];
+        return true;
+    }
+    *hold = (struct hold){.core = core, .mode = MODE_LOCK};
+    return rwlock ? tsxlock_take_back_aside(thread, hold) : is_owner(thread, core);
 }
 
 int tsxlock_release(struct tsx_core *core, bool rwlock)
@@ -84,21 +104,17 @@ int tsxlock_release(struct tsx_core *core, bool rwlock)
     struct thread *thread = this_thread;
     if (!thread)
         return EPERM;
-    /* The record decides, never the word: a free word may be an elided lock or a mistake. */
-    struct hold hold = {.core = core};
-    struct hold *recorded = find_hold(thread, core);
-    if (recorded) {
-        hold = *recorded;
-        *recorded = thread->holds[--thread->hold_count];
-        if (rwlock)
-            thread->rwlocks--;
-    } else if (rwlock || !is_owner(thread, core)) {
+    if (thread->extra_count > 0 && tsxlock_drop_repeats(thread, core, 1) > 0)
+        return 0;
+    struct hold hold;
+    if (!remove_hold(thread, core, rwlock, &hold))
         return EPERM;
-    }
 
+    detector_before_unlock(core, hold.mode == MODE_READ);
     if (hold.elided)
         tsxlock_end_elision(thread, &hold);
     else
-        class_of(core)->backend.release(core, rwlock, hold.shared, thread->owner);
+        class_of(core)->backend.release(core, hold.mode);
+    detector_after_unlock(core, hold.mode == MODE_READ);
     return 0;
 }

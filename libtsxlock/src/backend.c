@@ -12,7 +12,10 @@
     ROW(mutex)        \
     ROW(cas)          \
     ROW(hle)          \
-    ROW(rtm)
+    ROW(rtm)          \
+    ROW(spin)         \
+    ROW(ticket)       \
+    ROW(mcs)
 
 #define DECLARE(name) extern const struct backend tsxlock_backend_##name;
 #define ADDRESS(name) &tsxlock_backend_##name,

@@ -12,25 +12,37 @@
 
 #pragma GCC visibility push(hidden)
 
+typedef enum lock_mode {
+    MODE_LOCK, /* a tsx_lock_t */
+    MODE_WRITE,
+    MODE_READ,
+} lock_mode_t;
+
 struct request;
+struct thread;
+
+/* The whole of an acquisition, for a thread that has a record and a class that allows shortcuts. */
+typedef int shortcut_call_t(struct tsx_core *core, lock_mode_t mode, uint64_t deadline,
+                            const void *site, struct thread *thread, const tsx_class_t *lock_class);
 
 /* What every acquisition reads comes first, to share a cache line with the rest of its class. */
 struct backend {
     tsx_backend_t id;
     bool elides;
-    bool hides_causes; /* of its aborts, on hardware */
+    bool hides_causes;    /* of its aborts, on hardware */
+    bool swaps_word;      /* and does no more, if the state is all zeroes; lock.c has that inline */
+    bool uses_word_queue; /* a signal may move a thread straight there: see cond.c */
 
-    /* Optional, and only if it does not elide: the whole of taking and releasing a tsx_lock_t, by
-     * a cheaper way (shortcut.h). The caller has a `this_thread`. */
-    int (*lock)(struct tsx_core *core, uint64_t deadline, const void *site);
+    /* Optional: takes a free lock by a cheap way (shortcut.h), and else calls tsxlock_acquire(). */
+    shortcut_call_t *shortcut;
+    /* Optional: the whole of releasing a tsx_lock_t that is not repeated. Returns 0 or EPERM. */
     int (*unlock)(struct tsx_core *core, uint32_t owner);
-
     /* Returns 0, EBUSY, ETIMEDOUT or ENOMEM. */
     int (*acquire)(struct request *request);
     /* The `owner` of the thread that really holds a tsx_lock_t, or 0. */
     uint32_t (*owner)(const struct tsx_core *core);
     /* For a lock that was not elided. The next holder may free it at once. */
-    void (*release)(struct tsx_core *core, bool rwlock, bool shared, uint32_t owner);
+    void (*release)(struct tsx_core *core, lock_mode_t mode);
 
     const char *name;
     /* Optional: why it cannot run on this processor, or NULL if it can. `cas` then runs. */
@@ -39,6 +51,8 @@ struct backend {
     int (*init)(struct tsx_core *core, bool rwlock);
     /* Returns 0, or EBUSY if any thread holds the lock. */
     int (*destroy)(struct tsx_core *core, bool rwlock);
+    /* After a fork: removes every trace of waiters, and leaves the caller what it held. */
+    void (*mend_in_child)(struct tsx_core *core, bool rwlock);
 };
 
 /* What runs for a request other than TSX_BACKEND_DEFAULT; `why` may be NULL. */

@@ -1,37 +1,44 @@
-#include <errno.h>
-#include <stdlib.h>
-
 #include "count.h"
+#include "race_detector.h"
 #include "support/sized.h"
+
+/* A shortcut tells neither the observer nor a race detector. */
+static shortcut_t shortcuts_for(const struct backend *backend, bool counting, bool observed)
+{
+    if (detector_is_present())
+        return SHORTCUT_NONE;
+    shortcut_t shortcut = backend->swaps_word ? SHORTCUT_RELEASE : SHORTCUT_NONE;
+    if (backend->unlock)
+        shortcut |= SHORTCUT_UNLOCK;
+    if (backend->swaps_word && !observed)
+        shortcut |= counting ? SHORTCUT_COUNTED_SWAP : SHORTCUT_SWAP;
+    if (backend->shortcut && !observed)
+        shortcut |= SHORTCUT_BACKEND;
+    return shortcut;
+}
 
 /* Derives what acquisitions look at from the switches. Needs the registry. */
 static void publish(tsx_class_t *lock_class)
 {
     bool observed = load_relaxed(&this_process->observer) != NULL;
     bool counting = lock_class->statistics || observed;
-    shortcut_t shortcut = SHORTCUT_NONE;
-    if (!lock_class->backend.elides && !observed)
-        shortcut = counting ? SHORTCUT_COUNTED : SHORTCUT_PLAIN;
     lock_class->has_counted |= counting;
     store_relaxed(&lock_class->counting, counting);
-    store_relaxed(&lock_class->shortcut, shortcut);
+    store_relaxed(&lock_class->shortcut, shortcuts_for(&lock_class->backend, counting, observed));
 }
 
 void tsxlock_set_up_class(tsx_class_t *lock_class, const tsx_class_config_t *config)
 {
     struct process *process = this_process;
-    if (!lock_class->destroyed) {
-        lock_class->slot = process->slots++;
-        SLIST_INSERT_HEAD(&process->classes, lock_class, link);
-    }
+    LIST_INSERT_HEAD(&process->classes, lock_class, link);
     tsx_backend_t requested =
         config->backend == TSX_BACKEND_DEFAULT ? process->default_backend : config->backend;
     lock_class->backend = *tsxlock_choose(&process->support, requested, NULL);
     lock_class->policy = config->policy;
-    lock_class->retries = config->retries < 0 ? TSX_DEFAULT_RETRIES : (uint32_t)config->retries;
+    lock_class->retries = config->retries < 0 ? TSX_DEFAULT_RETRIES : (uint16_t)config->retries;
+    lock_class->repeated_reads = config->options & TSX_REPEATED_READS;
     lock_class->statistics = config->statistics;
     lock_class->has_counted = false;
-    lock_class->destroyed = false;
 
     tsx_stats_t *blank = &lock_class->blank;
     *blank = (tsx_stats_t){
@@ -54,7 +61,8 @@ static bool is_policy(tsx_policy_t policy)
 static int check_config(const tsx_class_config_t *config)
 {
     if (!config->name || !*config->name || !tsx_backend_name(config->backend) ||
-        !is_policy(config->policy) || config->retries > TSX_MAX_RETRIES)
+        !is_policy(config->policy) || config->retries > TSX_MAX_RETRIES ||
+        (config->options & ~(uint64_t)TSX_REPEATED_READS))
         return EINVAL;
     return strlen(config->name) < TSX_NAME_SIZE ? 0 : ENAMETOOLONG;
 }
@@ -62,13 +70,12 @@ static int check_config(const tsx_class_config_t *config)
 /* Needs the registry. */
 static tsx_class_t *find_room(struct process *process)
 {
-    tsx_class_t *lock_class;
-    SLIST_FOREACH (lock_class, &process->classes, link) {
-        if (lock_class->destroyed)
-            return lock_class;
-    }
-    lock_class = aligned_alloc(TSX_CACHE_LINE, sizeof *lock_class);
-    return lock_class ? memset(lock_class, 0, sizeof *lock_class) : NULL;
+    tsx_class_t *lock_class = LIST_FIRST(&process->spare_classes);
+    if (lock_class)
+        LIST_REMOVE(lock_class, link);
+    else if ((lock_class = tsxlock_allocate(sizeof *lock_class)))
+        lock_class->hash = scatter(++process->classes_made);
+    return lock_class;
 }
 
 int tsx_class_create(tsx_class_t **lock_class, const tsx_class_config_t *config)
@@ -94,10 +101,12 @@ void tsx_class_destroy(tsx_class_t *lock_class)
 {
     if (!lock_class)
         return;
-    tsxlock_enter_registry();
+    struct process *process = tsxlock_enter_registry();
     /* Without memory for its totals, the class stays as it is and keeps them. */
-    if (!lock_class->has_counted || tsxlock_keep_totals(lock_class) == 0)
-        lock_class->destroyed = true;
+    if (!lock_class->has_counted || tsxlock_keep_totals(lock_class) == 0) {
+        LIST_REMOVE(lock_class, link);
+        LIST_INSERT_HEAD(&process->spare_classes, lock_class, link);
+    }
     tsxlock_leave_registry();
 }
 
@@ -124,12 +133,11 @@ void tsx_class_set_statistics(tsx_class_t *lock_class, bool enabled)
 void tsx_observe(tsx_observer_t *observer)
 {
     /* This does not start the library: a profiler calls it before main() has had its say. */
-    struct process *process = this_process;
-    pthread_mutex_lock(&process->mutex);
+    struct process *process = tsxlock_latch_registry();
     /* Release: pairs with the load in observe(), so the observer sees what was set up for it. */
     __atomic_store_n(&process->observer, observer, __ATOMIC_RELEASE);
     tsx_class_t *lock_class;
-    SLIST_FOREACH (lock_class, &process->classes, link)
+    LIST_FOREACH (lock_class, &process->classes, link)
         publish(lock_class);
-    pthread_mutex_unlock(&process->mutex);
+    tsxlock_leave_registry();
 }

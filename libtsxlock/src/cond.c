@@ -1,87 +1,178 @@
-/* The condition variable: waiters sleep on a sequence number that every signal changes. */
+/* The condition variable. Its waiters are in the parking lot, and a signal takes one out of there.
+ *
+ * So each waiter is woken once, a signal with nobody left to wake costs one load, and a thread that
+ * has been signalled never touches the variable again.
+ */
 #include "cond.h"
 
-#include <errno.h>
-#include <limits.h>
+#include "extra.h"
+#include "word.h"
 
-#include "request.h"
-
-/* In `waiters`: a thread sleeps there until the last of them has left. */
-#define DRAINING (1U << 31)
-
-uint32_t tsxlock_cond_join(tsx_cond_t *cond)
+static struct key key_of(const tsx_cond_t *cond)
 {
-    tsxlock_leave_transaction();
-    /* The lock orders these before the signal of any thread that takes it next, or elides it. */
-    uint32_t sequence = load_relaxed(&cond->sequence);
-    __atomic_fetch_add(&cond->waiters, 1, __ATOMIC_RELAXED);
-    return sequence;
+    return (struct key){cond, FOR_SIGNAL};
 }
 
-int tsxlock_cond_sleep(tsx_cond_t *cond, uint32_t sequence, uint64_t deadline)
+static struct thread *thread_of(struct waiter *waiter)
 {
-    /* Sleep only once: a waiter that slept again might have used up a wake meant for another. */
-    os_sleep(&cond->sequence, sequence, deadline);
-    bool late = deadline != NO_DEADLINE && load_relaxed(&cond->sequence) == sequence &&
-                os_now() >= deadline;
-    /* Release: pairs with the loads in tsxlock_cond_drain(). */
-    if (__atomic_sub_fetch(&cond->waiters, 1, __ATOMIC_RELEASE) == DRAINING)
-        os_wake(&cond->waiters, 1);
-    return late ? ETIMEDOUT : 0;
+    return (struct thread *)((char *)waiter - offsetof(struct thread, waiter));
 }
 
-void tsxlock_cond_drain(tsx_cond_t *cond)
+/* The lock, which is still held, orders this before the signal of any thread that takes it next, or
+ * elides it. */
+static void join(tsx_cond_t *cond, struct thread *thread, struct tsx_core *core)
 {
-    if (__atomic_load_n(&cond->waiters, __ATOMIC_ACQUIRE) == 0)
-        return;
-    tsxlock_leave_transaction();
-    uint32_t seen;
-    while ((seen = __atomic_or_fetch(&cond->waiters, DRAINING, __ATOMIC_ACQUIRE)) != DRAINING)
-        os_sleep(&cond->waiters, seen, NO_DEADLINE);
-    store_relaxed(&cond->waiters, 0);
+    thread->awaited_mode = MODE_LOCK;
+    store_relaxed(&thread->awaited, core);
+    tsxlock_reset(&thread->waiter);
+    struct bucket *bucket = tsxlock_latch_bucket(key_of(cond));
+    tsxlock_append(bucket, &thread->waiter, key_of(cond));
+    store_relaxed(&cond->has_waiters, true);
+    latch_open(&bucket->latch);
 }
 
-static int wait_until(tsx_cond_t *cond, tsx_lock_t *lock, uint64_t deadline, const void *site)
+/* Returns false if a signal came first. The variable may be gone by then. */
+static bool give_up(tsx_cond_t *cond, struct waiter *waiter)
 {
-    if (!tsx_lock_is_held(lock))
+    struct bucket *bucket = tsxlock_latch_bucket(key_of(cond));
+    bool waits = purpose_of(waiter) == FOR_SIGNAL;
+    if (waits) {
+        tsxlock_remove(bucket, waiter);
+        store_relaxed(&cond->has_waiters, tsxlock_next_waiter(bucket, NULL, key_of(cond)) != NULL);
+    }
+    latch_open(&bucket->latch);
+    return waits;
+}
+
+/* Returns false if the deadline came first. */
+static bool await_signal(tsx_cond_t *cond, struct thread *thread, uint64_t deadline)
+{
+    struct waiter *waiter = &thread->waiter;
+    bool has_time = os_time_left(deadline) > 0;
+    if ((has_time && tsxlock_linger(waiter, &thread->debts)) || tsxlock_park(waiter, deadline))
+        return true;
+    return !give_up(cond, waiter) && tsxlock_park(waiter, NO_DEADLINE);
+}
+
+static void take_again(struct thread *thread, struct tsx_core *core, const void *site)
+{
+    if (purpose_of(&thread->waiter) == FOR_WORD) {
+        struct request request = make_request(thread, core, MODE_LOCK, NO_DEADLINE, site);
+        request.queued = request.woken = true;
+        tsxlock_submit(&request);
+        store_relaxed(&thread->awaited, NULL);
+    } else {
+        store_relaxed(&thread->awaited, NULL);
+        tsxlock_lock(core, MODE_LOCK, NO_DEADLINE, site);
+    }
+}
+
+int tsxlock_cond_wait(tsx_cond_t *cond, struct tsx_core *core, uint64_t deadline, const void *site)
+{
+    if (!tsxlock_is_held(core, false))
         return EPERM;
-    uint32_t sequence = tsxlock_cond_join(cond);
-    tsx_unlock(lock);
-    int error = tsxlock_cond_sleep(cond, sequence, deadline);
-    tsxlock_acquire(&lock->core, MODE_LOCK, NO_DEADLINE, site);
+    struct thread *thread = this_thread;
+    tsxlock_leave_transaction();
+    join(cond, thread, core);
+    tsxlock_release(core, false);
+    bool signalled = await_signal(cond, thread, deadline);
+    take_again(thread, core, site);
+    return signalled ? 0 : ETIMEDOUT;
+}
+
+static int wait_without_repeats(tsx_cond_t *cond, tsx_lock_t *lock, uint64_t deadline,
+                                const void *site)
+{
+    struct thread *thread = this_thread;
+    uint32_t repeats = thread ? tsxlock_drop_repeats(thread, &lock->core, UINT32_MAX) : 0;
+    int error = tsxlock_cond_wait(cond, &lock->core, deadline, site);
+    if (repeats > 0)
+        tsxlock_add_repeats(thread, &lock->core, repeats);
     return error;
+}
+
+static int wait_by(tsx_cond_t *cond, tsx_lock_t *lock, clockid_t clock, const struct timespec *time,
+                   const void *site)
+{
+    uint64_t deadline;
+    if (!read_deadline(clock, time, &deadline))
+        return EINVAL;
+    return wait_without_repeats(cond, lock, deadline, site);
 }
 
 int tsx_cond_wait(tsx_cond_t *cond, tsx_lock_t *lock)
 {
-    return wait_until(cond, lock, NO_DEADLINE, __builtin_return_address(0));
+    return wait_without_repeats(cond, lock, NO_DEADLINE, CALL_SITE);
 }
 
 int tsx_cond_timedwait(tsx_cond_t *cond, tsx_lock_t *lock, const struct timespec *deadline)
 {
-    uint64_t until;
-    if (!read_deadline(deadline, &until))
-        return EINVAL;
-    return wait_until(cond, lock, until, __builtin_return_address(0));
+    return wait_by(cond, lock, CLOCK_MONOTONIC, deadline, CALL_SITE);
 }
 
-static void wake(tsx_cond_t *cond, int count)
+int tsx_cond_clockwait(tsx_cond_t *cond, tsx_lock_t *lock, int clock,
+                       const struct timespec *deadline)
 {
-    if (load_relaxed(&cond->waiters) == 0)
-        return;
-    /* The system call would abort a transaction anyway; this way it is not retried. */
+    return wait_by(cond, lock, clock, deadline, CALL_SITE);
+}
+
+/* A sleeper that woke now would only find its lock held by the caller. So it goes on sleeping, in
+ * the lock's queue ("wait morphing"), from which one thread at a time is woken. */
+static void pass_signal(struct waiter *waiter)
+{
+    struct tsx_core *core = load_relaxed(&thread_of(waiter)->awaited);
+    const struct thread *self = this_thread;
+    if (self && tsxlock_is_asleep(waiter) && class_of(core)->backend.uses_word_queue &&
+        tsxlock_word_owner(core) == self->owner)
+        tsxlock_word_adopt(core, waiter);
+    else
+        tsxlock_post(waiter);
+}
+
+static NEVER_INLINE void wake(tsx_cond_t *cond, bool all)
+{
+    /* The latch would conflict, and a system call abort; this way the section is not retried. */
     tsxlock_start();
     tsxlock_leave_transaction();
-    __atomic_fetch_add(&cond->sequence, 1, __ATOMIC_RELAXED);
-    os_wake(&cond->sequence, count);
+
+    struct waiter *signalled = NULL;
+    struct waiter **end = &signalled;
+    struct bucket *bucket = tsxlock_latch_bucket(key_of(cond));
+    struct waiter *next = tsxlock_next_waiter(bucket, NULL, key_of(cond));
+    while (next && (all || !signalled)) {
+        struct waiter *waiter = next;
+        next = tsxlock_next_waiter(bucket, waiter, key_of(cond));
+        tsxlock_remove(bucket, waiter);
+        *end = waiter;
+        end = &waiter->next;
+    }
+    *end = NULL;
+    store_relaxed(&cond->has_waiters, next != NULL);
+    latch_open(&bucket->latch);
+
+    for (; signalled; signalled = next) {
+        next = signalled->next; /* which is that thread's own again after the post */
+        pass_signal(signalled);
+    }
 }
 
 void tsx_cond_signal(tsx_cond_t *cond)
 {
-    wake(cond, 1);
+    if (load_relaxed(&cond->has_waiters))
+        wake(cond, false);
 }
 
 void tsx_cond_broadcast(tsx_cond_t *cond)
 {
-    wake(cond, INT_MAX);
+    if (load_relaxed(&cond->has_waiters))
+        wake(cond, true);
+}
+
+/* Even with no waiters in sight it takes the latch, under which the last one wrote that. */
+int tsx_cond_destroy(tsx_cond_t *cond)
+{
+    struct bucket *bucket = tsxlock_latch_bucket(key_of(cond));
+    bool awaited = tsxlock_next_waiter(bucket, NULL, key_of(cond)) != NULL;
+    latch_open(&bucket->latch);
+    return awaited ? EBUSY : 0;
 }

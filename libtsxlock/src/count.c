@@ -1,8 +1,5 @@
 #include "count.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 static uint32_t retry_bucket(uint32_t retries)
 {
     uint32_t bucket = retries ? 32 - (uint32_t)__builtin_clz(retries) : 0;
@@ -30,28 +27,90 @@ static void add_tally(tsx_stats_t *stats, const struct tally *tally)
     }
 }
 
-/* Gives the thread a slot for every class. Needs the registry. */
-static bool grow_counts(struct thread *thread)
+void tsxlock_open_counters(struct thread *thread)
 {
-    /* A multiple of 8 slots fills whole cache lines, which no other thread's counts share. */
-    uint32_t slots = (this_process->slots * 2 + 7) / 8 * 8;
-    tsx_stats_t *counts = aligned_alloc(TSX_CACHE_LINE, slots * sizeof *counts);
-    if (!counts)
+    thread->counters = thread->first_counters;
+    thread->counter_capacity = FIRST_COUNTERS;
+}
+
+static void free_table(const struct thread *thread, struct counter *counters, uint32_t capacity)
+{
+    if (counters != thread->first_counters)
+        tsxlock_free(counters, capacity * sizeof *counters);
+}
+
+void tsxlock_close_counters(struct thread *thread)
+{
+    for (uint32_t i = 0; i < thread->counter_capacity; i++) {
+        const struct counter *counter = &thread->counters[i];
+        if (counter->lock_class)
+            tsxlock_add_counter(&counter->lock_class->ended, counter);
+        tsxlock_free(counter->rest, sizeof *counter->rest);
+    }
+    free_table(thread, thread->counters, thread->counter_capacity);
+}
+
+/* Needs the registry. */
+static bool grow_table(struct thread *thread)
+{
+    struct counter *old = thread->counters;
+    uint32_t old_capacity = thread->counter_capacity;
+    struct counter *counters = tsxlock_allocate(2 * sizeof *counters * old_capacity);
+    if (!counters)
         return false;
-    memset(counts, 0, slots * sizeof *counts);
-    if (thread->counts)
-        memcpy(counts, thread->counts, thread->slots * sizeof *counts);
-    free(thread->counts);
-    thread->counts = counts;
-    thread->slots = slots;
+    thread->counters = counters;
+    thread->counter_capacity = 2 * old_capacity;
+    for (uint32_t i = 0; i < old_capacity; i++) {
+        if (old[i].lock_class)
+            *find_counter(thread, old[i].lock_class) = old[i];
+    }
+    free_table(thread, old, old_capacity);
     return true;
 }
 
+/* Needs the registry. Returns NULL if memory is short. */
+static struct counter *find_or_add_counter(struct thread *thread, tsx_class_t *lock_class)
+{
+    struct counter *counter = find_counter(thread, lock_class);
+    if (counter->lock_class)
+        return counter;
+    if (thread->counter_count == thread->counter_capacity / 2 && !grow_table(thread))
+        return NULL;
+    thread->counter_count++;
+    counter = find_counter(thread, lock_class);
+    counter->lock_class = lock_class;
+    return counter;
+}
+
+static bool is_plain(const struct tally *tally)
+{
+    return tally->elided == tally->lock_class->backend.elides && tally->aborted == 0 &&
+           !tally->contended;
+}
+
+/* Returns false if the counter has no room for the tally yet. */
+static bool count_in(struct counter *counter, const struct tally *tally)
+{
+    if (counter->lock_class && is_plain(tally))
+        count_up(&counter->plain, tally->acquisitions);
+    else if (counter->rest)
+        add_tally(counter->rest, tally);
+    else
+        return false;
+    return true;
+}
+
+/* Without memory for a counter, the class itself keeps the count. */
 static void count_first(struct thread *thread, const struct tally *tally)
 {
     tsxlock_enter_registry();
-    tsx_class_t *lock_class = tally->lock_class;
-    add_tally(grow_counts(thread) ? &thread->counts[lock_class->slot] : &lock_class->ended, tally);
+    struct counter *counter = find_or_add_counter(thread, tally->lock_class);
+    /* A lock that elides can fall back in a transaction of the program's own, which coming here
+     * again would abort every time. */
+    if (counter && (!is_plain(tally) || tally->lock_class->backend.elides))
+        counter->rest = tsxlock_allocate(sizeof *counter->rest);
+    if (!counter || !count_in(counter, tally))
+        add_tally(&tally->lock_class->ended, tally);
     tsxlock_leave_registry();
 }
 
@@ -69,10 +128,7 @@ static void observe(const struct tally *tally)
 
 static void count_now(struct thread *thread, const struct tally *tally)
 {
-    uint32_t slot = tally->lock_class->slot;
-    if (likely(slot < thread->slots))
-        add_tally(&thread->counts[slot], tally);
-    else
+    if (unlikely(!count_in(find_counter(thread, tally->lock_class), tally)))
         count_first(thread, tally);
     observe(tally);
 }
@@ -87,21 +143,21 @@ static bool can_merge(const struct tally *earlier, const struct tally *later)
 /* Every call of a transaction but its first is plain: it cannot have waited or retried. */
 static void defer(struct thread *thread, const struct tally *tally)
 {
-    for (uint32_t i = 0; i < thread->deferred_count; i++) {
+    for (uint32_t i = 0; i < thread->holding.deferred; i++) {
         if (can_merge(&thread->deferred[i], tally)) {
             thread->deferred[i].acquisitions += tally->acquisitions;
             return;
         }
     }
-    if (thread->deferred_count == MAX_DEFERRED)
+    if (thread->holding.deferred == MAX_DEFERRED)
         tsxlock_leave_transaction();
     else
-        thread->deferred[thread->deferred_count++] = *tally;
+        thread->deferred[thread->holding.deferred++] = *tally;
 }
 
 void tsxlock_count(struct thread *thread, const struct tally *tally)
 {
-    if (thread->elision == ELISION_NONE)
+    if (thread->holding.elision == ELISION_NONE)
         count_now(thread, tally);
     else
         defer(thread, tally);
@@ -109,7 +165,7 @@ void tsxlock_count(struct thread *thread, const struct tally *tally)
 
 void tsxlock_flush(struct thread *thread)
 {
-    for (uint32_t i = 0; i < thread->deferred_count; i++)
+    for (uint32_t i = 0; i < thread->holding.deferred; i++)
         count_now(thread, &thread->deferred[i]);
-    thread->deferred_count = 0;
+    thread->holding.deferred = 0;
 }

@@ -1,7 +1,5 @@
 #include "elide.h"
 
-#include "count.h"
-
 /* Threads can lose each other's updates, which does no harm. */
 static void update_history(struct tsx_core *core, history_t before, history_t after)
 {
@@ -24,7 +22,7 @@ static int join_rtm(struct request *request)
     if (!word_is_open(seen, request->mode)) {
         if (request->deadline != NO_WAIT)
             cpu_xabort(ABORT_INNER_LOCK_BUSY);
-    } else if (request->thread->elided < MAX_ELIDED) {
+    } else if (request->thread->holding.elided < MAX_ELIDED) {
         record_elision(request, ELISION_RTM, seen);
         return 0;
     }
@@ -60,19 +58,19 @@ static void learn_from_fallback(const struct request *request)
 static void touch_record(struct thread *thread)
 {
     _Static_assert(sizeof *thread <= 4096, "its two ends must cover every page");
-    store_relaxed(&thread->elided, 0);
+    store_relaxed(&thread->holding.elided, 0);
     store_relaxed(&thread->deferred[MAX_DEFERRED - 1].acquisitions, 0);
 }
 
 int tsxlock_elide(struct request *request, try_eliding_t *try_eliding)
 {
-    elision_t elision = request->thread->elision;
+    elision_t elision = request->thread->holding.elision;
     if (elision != ELISION_NONE)
         return elision == ELISION_RTM ? join_rtm(request) : tsxlock_word_take(request);
 
     const tsx_class_t *lock_class = request->tally.lock_class;
     bool taken = false;
-    if (read_history(request->core).skips > 0) {
+    if (read_history(request->core).skips > 0 && !request->tried) {
         request->tally.skipped = true;
     } else {
         cpu_label(lock_class->blank.name);
@@ -87,27 +85,38 @@ int tsxlock_elide(struct request *request, try_eliding_t *try_eliding)
     return taken ? 0 : tsxlock_word_take(request);
 }
 
+int tsxlock_resume(struct tsx_core *core, lock_mode_t mode, uint64_t deadline, const void *site,
+                   uint32_t status, bool taken)
+{
+    struct request request = make_request(this_thread, core, mode, deadline, site);
+    request.tried = true;
+    request.taken = taken;
+    request.status = status;
+    return tsxlock_submit(&request);
+}
+
 void tsxlock_end_elision(struct thread *thread, const struct hold *hold)
 {
     /* Still in the transaction: the store counts only if that commits, and afterwards the lock's
      * memory may be gone. */
     if (hold->began) {
-        thread->committed = hold->core;
-        if (thread->grace < POLICY_MAX_GRACE)
-            thread->grace += POLICY_GRACE;
+        earn_grace(thread, hold->core);
         history_t history = read_history(hold->core);
         if (history.bits != 0)
             update_history(hold->core, history, policy_after_commit(history, is_sampled(thread)));
     }
-    bool last = --thread->elided == 0;
-    if (thread->elision == ELISION_HLE)
+    bool last = --thread->holding.elided == 0;
+    if (thread->holding.elision == ELISION_HLE)
         cpu_hle_release(word_of(hold->core), hold->word_before);
     else if (last)
         cpu_xend();
     if (last) {
         cpu_unlabel();
-        thread->elision = ELISION_NONE;
-        if (thread->deferred_count > 0)
+        thread->holding.elision = ELISION_NONE;
+        if (thread->holding.owes)
+            count_up(thread->owed, 1);
+        thread->holding.owes = false;
+        if (thread->holding.deferred > 0)
             tsxlock_flush(thread);
     }
 }

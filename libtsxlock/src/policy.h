@@ -75,6 +75,13 @@ static inline history_t policy_after_commit(history_t history, bool sampled)
     return history;
 }
 
+/* Whether the lock is eliding, and a commit would leave its history as it is. */
+static inline bool policy_is_settled(history_t history)
+{
+    const history_t may_vary = {{.strain = POLICY_HALVING / 2 - 1, .failures = POLICY_DOUBT - 1}};
+    return (history.bits & ~may_vary.bits) == 0;
+}
+
 static inline history_t policy_after_fallback(history_t history, bool exhausted)
 {
     if (history.skips > 0)

@@ -1,6 +1,3 @@
-#include <errno.h>
-#include <stdlib.h>
-
 #include "count.h"
 #include "support/sized.h"
 
@@ -33,6 +30,17 @@ void tsxlock_add_counts(tsx_stats_t *total, const tsx_stats_t *part)
     add_counts(total, part, sizeof *part);
 }
 
+void tsxlock_add_counter(tsx_stats_t *total, const struct counter *counter)
+{
+    uint64_t plain = load_relaxed(&counter->plain);
+    total->acquisitions += plain;
+    total->by_retries[0] += plain;
+    if (counter->lock_class->backend.elides)
+        total->commits += plain;
+    if (counter->rest)
+        tsxlock_add_counts(total, counter->rest);
+}
+
 int tsx_stats_add(tsx_stats_t *total, const tsx_stats_t *part)
 {
     if (total->size < FIRST_SIZE || part->size < FIRST_SIZE)
@@ -52,9 +60,10 @@ static void take_snapshot(const tsx_class_t *lock_class, tsx_stats_t *stats)
 {
     *stats = lock_class->ended;
     const struct thread *thread;
-    LIST_FOREACH (thread, &this_process->threads, link) {
-        if (lock_class->slot < thread->slots)
-            tsxlock_add_counts(stats, &thread->counts[lock_class->slot]);
+    for (uint32_t place = 0; (thread = tsxlock_next_thread(&place));) {
+        const struct counter *counter = find_counter(thread, lock_class);
+        if (counter->lock_class)
+            tsxlock_add_counter(stats, counter);
     }
     if (!lock_class->has_counted)
         set_counts(stats, FIRST_COUNT, sizeof *stats, TSX_UNKNOWN);
@@ -73,60 +82,54 @@ int tsx_class_stats(const tsx_class_t *lock_class, tsx_stats_t *stats)
     return 0;
 }
 
-/* Adds a class to the total of its name and backends, in a list that has room for one more. */
-static void merge(tsx_stats_t *totals, size_t *count, const tsx_class_t *lock_class)
+/* Needs the registry. */
+static int add_class(struct totals *totals, const tsx_class_t *lock_class)
 {
-    tsx_stats_t *added = &totals[*count];
-    take_snapshot(lock_class, added);
-    for (tsx_stats_t *total = totals; total < added; total++) {
-        if (total->requested == added->requested && strcmp(total->name, added->name) == 0) {
-            tsxlock_add_counts(total, added);
-            return;
-        }
-    }
-    ++*count;
+    tsx_stats_t snapshot;
+    take_snapshot(lock_class, &snapshot);
+    return tsxlock_add_to_totals(totals, &snapshot);
 }
 
 int tsxlock_keep_totals(const tsx_class_t *lock_class)
 {
-    struct process *process = this_process;
-    tsx_stats_t *totals =
-        realloc(process->destroyed, (process->destroyed_count + 1) * sizeof *totals);
-    if (!totals)
-        return ENOMEM;
-    process->destroyed = totals;
-    merge(totals, &process->destroyed_count, lock_class);
-
+    int error = add_class(&this_process->destroyed, lock_class);
     const struct thread *thread;
-    LIST_FOREACH (thread, &process->threads, link) {
-        if (lock_class->slot < thread->slots)
-            set_counts(&thread->counts[lock_class->slot], FIRST_COUNT, sizeof *totals, 0);
+    for (uint32_t place = 0; !error && (thread = tsxlock_next_thread(&place));) {
+        struct counter *counter = find_counter(thread, lock_class);
+        if (counter->lock_class)
+            store_relaxed(&counter->plain, 0);
+        if (counter->rest)
+            set_counts(counter->rest, FIRST_COUNT, sizeof *counter->rest, 0);
     }
-    return 0;
+    return error;
+}
+
+/* Needs the registry. */
+static int add_every_class(struct totals *totals, const struct process *process)
+{
+    int error = 0;
+    for (uint32_t i = 0; !error && i < process->destroyed.count; i++)
+        error = tsxlock_add_to_totals(totals, &process->destroyed.items[i]);
+    const tsx_class_t *lock_class;
+    LIST_FOREACH (lock_class, &process->classes, link) {
+        if (!error && lock_class->has_counted)
+            error = add_class(totals, lock_class);
+    }
+    return error;
 }
 
 int tsx_stats_each(void (*visit)(const tsx_stats_t *stats, void *context), void *context)
 {
-    const struct process *process = tsxlock_enter_registry();
-    size_t count = process->destroyed_count;
-    tsx_stats_t *totals = malloc((count + process->slots) * sizeof *totals);
-    if (!totals) {
-        tsxlock_leave_registry();
-        return ENOMEM;
-    }
-    for (size_t i = 0; i < count; i++)
-        totals[i] = process->destroyed[i];
-    const tsx_class_t *lock_class;
-    SLIST_FOREACH (lock_class, &process->classes, link) {
-        if (lock_class->has_counted && !lock_class->destroyed)
-            merge(totals, &count, lock_class);
-    }
+    struct totals totals = {0};
+    int error = add_every_class(&totals, tsxlock_enter_registry());
     tsxlock_leave_registry();
 
-    for (size_t i = 0; i < count; i++)
-        visit(&totals[i], context);
-    free(totals);
-    return 0;
+    for (uint32_t i = 0; !error && i < totals.count; i++)
+        visit(&totals.items[i], context);
+    tsxlock_enter_registry();
+    tsxlock_free_totals(&totals);
+    tsxlock_leave_registry();
+    return error;
 }
 
 const char *tsx_abort_cause_name(tsx_abort_cause_t cause)

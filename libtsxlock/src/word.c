@@ -1,113 +1,201 @@
 #include "word.h"
 
-#include <errno.h>
-#include <limits.h>
-
 enum {
-    /* A waiter looks this many times before it sleeps. Each look takes the cache line from the
-     * holder, so the gaps double; but not for ever, as the lock may stand idle for a whole gap. */
-    SPINS = 14,
-    FIRST_GAP = 32, /* cycles */
-    GAP_DOUBLINGS = 7,
+    /* A waiter spins this long before it sleeps. Each look takes the cache line from the holder, so
+     * the gaps double; but not for ever, as the lock may stand idle for a whole gap. */
+    SPIN_CYCLES = 32768,
+    FIRST_GAP = 128,
+    LONGEST_GAP = 4096,
+
+    /* How long a reader stands back after losing a race for the word. */
+    SHORTEST_READER_GAP = 256,
+    LONGEST_READER_GAP = 16384,
+    SOON_CYCLES = 4096,
+
     STARVING_NS = 1000000,
+    NAP_NS = 250000,
 };
 
-static bool is_vacant(uint32_t word)
+static struct key key_of(const struct tsx_core *core)
 {
-    return (word & ~WORD_WAITERS) == 0;
-}
-
-static bool may_enter(const struct request *request, uint32_t word)
-{
-    return word_is_open(word, request->mode) ||
-           (is_vacant(word) && (request->slept || request->has_claimed));
+    return (struct key){core, FOR_WORD};
 }
 
 static bool is_starving(const struct request *request)
 {
-    return request->slept && os_now() - request->first_sleep >= STARVING_NS;
+    return request->first_sleep && os_now() - request->first_sleep >= STARVING_NS;
 }
 
-static bool is_late(const struct request *request)
+/* Release: pairs with tsxlock_word_heed(), after which the holder sees the mark. */
+static void poke(uint32_t owner)
 {
-    return request->deadline != NO_DEADLINE && os_now() >= request->deadline;
+    struct thread *holder = tsxlock_find_thread(owner);
+    if (holder)
+        (void)__atomic_exchange_n(&holder->poked, true, __ATOMIC_SEQ_CST);
+}
+
+/* The poke may have been about another of the thread's locks. Then that one's mark is in sight, and
+ * this wakes a thread in vain at worst. */
+int tsxlock_word_heed(const struct tsx_core *core, struct thread *thread)
+{
+    (void)__atomic_exchange_n(&thread->poked, false, __ATOMIC_ACQUIRE);
+    tsxlock_wake_first(key_of(core));
+    return 0;
+}
+
+/* For the thread that has just marked a word that has an owner. That one's quiet release could
+ * still be in its processor's store buffer, having missed both the mark and the poke. No
+ * instruction here can wait for that, so this sleeps briefly once, and then looks again. */
+static bool nap(const struct request *request, uint32_t marked)
+{
+    poke(marked & ~WORD_WAITERS);
+    if (load_relaxed(word_of(request->core)) != marked)
+        return false;
+    bool sooner = os_time_left(request->deadline) < NAP_NS;
+    return tsxlock_park(&request->thread->waiter, sooner ? request->deadline : os_now() + NAP_NS);
+}
+
+/* Takes one step towards sleeping. After each, the caller looks at the word again. */
+static void sleep_in_queue(struct request *request, uint32_t seen)
+{
+    struct waiter *waiter = &request->thread->waiter;
+    if (!request->first_sleep)
+        request->first_sleep = os_now();
+    if (!request->queued) {
+        tsxlock_enqueue(waiter, key_of(request->core));
+        request->queued = true;
+        return;
+    }
+    bool posted = false;
+    if (seen & WORD_SLEEPERS)
+        posted = tsxlock_park(waiter, request->deadline);
+    else if (word_swap(word_of(request->core), &seen, seen | WORD_SLEEPERS) &&
+             !word_is_vacant(seen) && !(seen & WORD_SHARED))
+        posted = nap(request, seen | WORD_SLEEPERS);
+    if (posted) {
+        request->woken = true;
+        request->spin_start = 0;
+    }
+}
+
+static uint64_t cycles_spun(struct request *request)
+{
+    uint64_t now = cpu_cycles();
+    if (!request->spin_start)
+        request->spin_start = now;
+    return now - request->spin_start;
 }
 
 /* Lets some time pass, having seen the word closed. */
 static void back_off(struct request *request, uint32_t seen)
 {
-    uint32_t *word = word_of(request->core);
-    if (request->spins < SPINS) {
-        cpu_spin(doubled(FIRST_GAP, request->spins++, GAP_DOUBLINGS));
-    } else if ((seen & WORD_SLEEPERS) || word_swap(word, seen, seen | WORD_SLEEPERS)) {
-        if (!request->slept)
-            request->first_sleep = os_now();
-        os_nap(word, seen | WORD_SLEEPERS, request->deadline);
-        request->slept = true;
-        request->spins = 0;
+    uint64_t spun = cycles_spun(request);
+    if (spun >= SPIN_CYCLES)
+        sleep_in_queue(request, seen);
+    else if (request->eager || request->has_claimed)
+        cpu_pause();
+    else
+        cpu_spin(spun + FIRST_GAP < LONGEST_GAP ? (uint32_t)spun + FIRST_GAP : LONGEST_GAP);
+}
+
+/* Whoever leaves the queue may have used up a wake, or hold the duty to mark. A thread that has the
+ * word to itself just marks it. Any other wakes the next, which may be able to enter too. */
+static void leave_queue(struct request *request, bool has_word_alone)
+{
+    if (!request->queued)
+        return;
+    request->queued = false;
+    if (!tsxlock_dequeue(&request->thread->waiter))
+        return;
+    if (has_word_alone)
+        __atomic_fetch_or(word_of(request->core), WORD_SLEEPERS, __ATOMIC_RELAXED);
+    else
+        tsxlock_wake_first(key_of(request->core));
+}
+
+static bool enter(struct request *request, uint32_t seen)
+{
+    uint32_t entered = word_entered(seen, request->mode, request->thread->owner);
+    if (!word_swap(word_of(request->core), &seen, entered))
+        return false;
+    leave_queue(request, request->mode != MODE_READ);
+    return true;
+}
+
+/* Whoever still waits will make its marks again. */
+void tsxlock_word_withdraw(struct request *request)
+{
+    if (request->has_claimed) {
+        uint32_t seen = __atomic_fetch_and(word_of(request->core), ~WORD_WAITERS, __ATOMIC_ACQ_REL);
+        if ((seen & WORD_SLEEPERS) && !request->queued)
+            tsxlock_wake_first(key_of(request->core));
     }
+    leave_queue(request, false);
 }
 
 static bool should_claim(const struct request *request, uint32_t seen)
 {
     if (seen & WORD_CLAIMED)
         return false;
-    return (seen & WORD_SHARED) || is_starving(request);
+    return (seen & WORD_SHARED) || (request->woken && is_starving(request));
 }
 
-/* A release wakes one sleeper and clears the mark, so that one answers for the rest. A writer
- * marks the word again; a reader wakes them all, as they may be readers too. */
-static bool enter(struct request *request, uint32_t seen)
-{
-    uint32_t *word = word_of(request->core);
-    bool shared = request->mode == MODE_READ;
-    uint32_t mark = request->slept && !shared ? WORD_SLEEPERS : 0;
-    if (!word_swap(word, seen, word_entered(seen, request) | mark))
-        return false;
-    if (shared && (request->slept || (is_vacant(seen) && (seen & WORD_SLEEPERS))))
-        os_wake(word, INT_MAX);
-    return true;
-}
-
-/* Whoever still waits will make its marks again. */
-static void withdraw(const struct request *request)
-{
-    if (!request->slept && !request->has_claimed)
-        return;
-    __atomic_fetch_and(word_of(request->core), ~WORD_WAITERS, __ATOMIC_RELAXED);
-    os_wake(word_of(request->core), INT_MAX);
-}
-
-static int wait_and_take(struct request *request)
+int tsxlock_word_wait_and_take(struct request *request)
 {
     uint32_t *word = word_of(request->core);
     for (;;) {
         uint32_t seen = load_relaxed(word);
-        if (may_enter(request, seen)) {
+        if (word_admits(seen, request)) {
             if (enter(request, seen))
                 return 0;
         } else if (is_late(request)) {
-            withdraw(request);
+            tsxlock_word_withdraw(request);
             return ETIMEDOUT;
         } else if (should_claim(request, seen)) {
-            request->has_claimed |= word_swap(word, seen, seen | WORD_CLAIMED);
+            request->has_claimed |= word_swap(word, &seen, seen | WORD_CLAIMED);
         } else {
             back_off(request, seen);
         }
     }
 }
 
+/* A reader's swap fails only if the word changed within a few instructions. Threads that come and
+ * go so fast spend their time on its cache line, and get more done if they take turns. So the gap
+ * doubles while one race soon follows another, and otherwise halves. */
+static void stand_back(struct thread *thread)
+{
+    uint32_t gap = thread->reader_gap;
+    if (cpu_cycles() - thread->last_race < 2 * gap + SOON_CYCLES)
+        gap = gap < LONGEST_READER_GAP ? 2 * gap : gap;
+    else
+        gap /= 2;
+    thread->reader_gap = gap > SHORTEST_READER_GAP ? gap : SHORTEST_READER_GAP;
+    cpu_spin(thread->reader_gap);
+    thread->last_race = cpu_cycles();
+}
+
+bool tsxlock_word_join_readers(struct tsx_core *core)
+{
+    uint32_t seen;
+    while (word_is_open(seen = load_relaxed(word_of(core)), MODE_READ)) {
+        if (word_swap(word_of(core), &seen, word_entered(seen, MODE_READ, 0)))
+            return true;
+        stand_back(this_thread);
+    }
+    return false;
+}
+
 int tsxlock_word_take(struct request *request)
 {
     uint32_t seen;
-    while (may_enter(request, seen = load_relaxed(word_of(request->core)))) {
+    while (word_admits(seen = load_relaxed(word_of(request->core)), request)) {
         if (enter(request, seen))
             return 0;
     }
     if (request->deadline == NO_WAIT)
         return EBUSY;
     uint64_t began = begin_wait(request);
-    int error = wait_and_take(request);
+    int error = tsxlock_word_wait_and_take(request);
     end_wait(request, began);
     return error;
 }
@@ -119,16 +207,16 @@ static bool wait_until_open(struct request *request)
     while (!word_is_open(seen = load_relaxed(word), request->mode)) {
         /* Readers can overlap for ever, unless a writer claims its turn. */
         bool behind_readers = (seen & WORD_SHARED) && request->mode != MODE_READ;
-        if (may_enter(request, seen) || is_late(request) || is_starving(request) ||
-            (behind_readers && request->spins == SPINS))
+        if (word_admits(seen, request) || is_late(request) ||
+            (request->woken && is_starving(request)) ||
+            (behind_readers && cycles_spun(request) >= SPIN_CYCLES / 2))
             return false;
         back_off(request, seen);
     }
-    /* An elided release wakes nobody, so pass the wake on now. */
-    if (request->slept)
-        os_wake(word, INT_MAX);
-    request->slept = false;
-    request->spins = 0;
+    leave_queue(request, false); /* an elided release wakes nobody */
+    request->woken = false;
+    request->spin_start = 0;
+    request->first_sleep = 0;
     return true;
 }
 
@@ -142,28 +230,36 @@ bool tsxlock_word_await(struct request *request)
     return open;
 }
 
-/* A claim outlasts the release, unless its thread was left behind by a fork. */
-static uint32_t vacated(uint32_t word)
+void tsxlock_word_adopt(struct tsx_core *core, struct waiter *waiter)
 {
-    return (word & WORD_CLAIMED) && !load_relaxed(&this_process->alone) ? WORD_CLAIMED : 0;
+    struct bucket *bucket = tsxlock_latch_bucket(key_of(core));
+    struct waiter *first = tsxlock_next_waiter(bucket, NULL, key_of(core));
+    tsxlock_append(bucket, waiter, key_of(core));
+    latch_open(&bucket->latch);
+    if (!first) /* or else that one answers for it */
+        __atomic_fetch_or(word_of(core), WORD_SLEEPERS, __ATOMIC_RELAXED);
 }
 
-/* Does not touch the word after freeing it: the next holder may free its memory. */
-void tsxlock_word_release(struct tsx_core *core, bool rwlock, bool shared, uint32_t owner)
+/* A claim outlasts the release. Does not touch the word after freeing it: the next holder may free
+ * its memory. */
+void tsxlock_word_release(struct tsx_core *core, lock_mode_t mode)
 {
-    (void)rwlock;
-    uint32_t *word = word_of(core);
-    if (!shared && word_release_quietly(word, owner))
+    struct thread *thread = this_thread;
+    if (mode != MODE_READ && thread && word_is_quiet(core, thread)) {
+        word_release_quietly(core, thread);
         return;
-    uint32_t seen = load_relaxed(word);
+    }
+    uint32_t seen = load_relaxed(word_of(core));
     uint32_t left;
-    /* Release: pairs with word_swap(). */
     do
-        left = shared && seen / WORD_UNIT > 1 ? seen - WORD_UNIT : vacated(seen);
-    while (
-        !__atomic_compare_exchange_n(word, &seen, left, true, __ATOMIC_RELEASE, __ATOMIC_RELAXED));
-    if (is_vacant(left) && (seen & WORD_SLEEPERS))
-        os_wake(word, 1);
+        left = mode == MODE_READ && seen / WORD_UNIT > 1 ? seen - WORD_UNIT : seen & WORD_CLAIMED;
+    while (!word_swap(word_of(core), &seen, left));
+    if (!word_is_vacant(left) || !(seen & WORD_SLEEPERS))
+        return;
+    if (thread && load_relaxed(&thread->poked))
+        tsxlock_word_heed(core, thread);
+    else
+        tsxlock_wake_first(key_of(core));
 }
 
 uint32_t tsxlock_word_owner(const struct tsx_core *core)
@@ -175,5 +271,11 @@ int tsxlock_word_destroy(struct tsx_core *core, bool rwlock)
 {
     (void)rwlock;
     /* Acquire: pairs with the last release, as the caller may now free what it guarded. */
-    return __atomic_load_n(word_of(core), __ATOMIC_ACQUIRE) ? EBUSY : 0;
+    return load_acquire(word_of(core)) ? EBUSY : 0;
+}
+
+void tsxlock_word_mend(struct tsx_core *core, bool rwlock)
+{
+    (void)rwlock;
+    *word_of(core) &= ~WORD_WAITERS;
 }

@@ -3,9 +3,14 @@
  *     31                          3       2          1          0
  *     | owner's id, or readers     | SHARED | CLAIMED | SLEEPERS |
  *
- * A free lock is zero. Newcomers may overtake waiters, which is what makes a busy lock fast, until
- * a waiter that is starving, or a writer behind readers, claims the next turn. A claimed word that
- * falls vacant goes only to a thread that has claimed or slept.
+ * A free lock is zero. A thread that has spun in vain joins the word's queue in the parking lot,
+ * sets SLEEPERS, and sleeps. A release that finds this mark clears it, and wakes the first of the
+ * queue. That thread now answers for the others: it sets the mark again, or wakes the next, when it
+ * goes back to sleep or leaves the queue. Until then, releases are as cheap as if nobody waited.
+ *
+ * Newcomers may overtake the queue, which is what makes a busy lock fast, until a waiter that is
+ * starving, or a writer behind readers, claims the next turn. A claimed word that falls vacant goes
+ * only to a thread that has claimed it or has been woken.
  */
 #ifndef TSXLOCK_WORD_H
 #define TSXLOCK_WORD_H
@@ -17,17 +22,47 @@
 #define WORD_SHARED 4U
 #define WORD_UNIT 8U
 #define WORD_WAITERS (WORD_SLEEPERS | WORD_CLAIMED)
+#define WORD_ONE_READER (WORD_SHARED | WORD_UNIT)
 #define WORD_MAX_OWNER (UINT32_MAX / WORD_UNIT)
 
-/* Exponential back-off. */
-static inline uint32_t doubled(uint32_t first, uint32_t times, uint32_t most_times)
-{
-    return first << (times < most_times ? times : most_times);
-}
+#pragma GCC visibility push(hidden)
+
+/* The operations of struct backend, for every backend whose lock is this word. */
+int tsxlock_word_take(struct request *request);
+void tsxlock_word_release(struct tsx_core *core, lock_mode_t mode);
+uint32_t tsxlock_word_owner(const struct tsx_core *core);
+int tsxlock_word_destroy(struct tsx_core *core, bool rwlock);
+void tsxlock_word_mend(struct tsx_core *core, bool rwlock);
+
+/* Waits for the word to open, without taking it. If it returns false the wait was too long, and
+ * the caller must go on to tsxlock_word_take(), which does what a waiter owes the others. */
+bool tsxlock_word_await(struct request *request);
+
+/* Takes the word for reading, unless it is closed to readers. */
+bool tsxlock_word_join_readers(struct tsx_core *core);
+
+/* What tsxlock_word_take() does between begin_wait() and end_wait(). */
+int tsxlock_word_wait_and_take(struct request *request);
+
+/* Takes back the request's claim and its place in the queue. */
+void tsxlock_word_withdraw(struct request *request);
+
+/* Puts a sleeping thread in the queue of a word that the caller holds. */
+void tsxlock_word_adopt(struct tsx_core *core, struct waiter *waiter);
+
+/* Answers a poke. The lock's memory may be gone. Returns 0. */
+int tsxlock_word_heed(const struct tsx_core *core, struct thread *thread);
+
+#pragma GCC visibility pop
 
 static inline uint32_t *word_of(struct tsx_core *core)
 {
     return &core->state.own.word;
+}
+
+static inline bool word_is_vacant(uint32_t word)
+{
+    return (word & ~WORD_WAITERS) == 0;
 }
 
 /* Whether a newcomer may enter. */
@@ -36,49 +71,57 @@ static inline bool word_is_open(uint32_t word, lock_mode_t mode)
     return word == 0 || (mode == MODE_READ && (word & (WORD_SHARED | WORD_CLAIMED)) == WORD_SHARED);
 }
 
-/* What an open or vacant word becomes when the request enters. */
-static inline uint32_t word_entered(uint32_t word, const struct request *request)
+static inline bool word_admits(uint32_t word, const struct request *request)
 {
-    word &= ~WORD_CLAIMED;
-    return request->mode == MODE_READ ? (word | WORD_SHARED) + WORD_UNIT
-                                      : word | request->thread->owner;
+    return word_is_open(word, request->mode) ||
+           (word_is_vacant(word) && (request->woken || request->has_claimed));
 }
 
-/* Acquire: pairs with the release by the last holder. */
-static inline bool word_swap(uint32_t *word, uint32_t expected, uint32_t desired)
+/* What an open or vacant word becomes when a thread enters. */
+static inline uint32_t word_entered(uint32_t word, lock_mode_t mode, uint32_t owner)
 {
-    return __atomic_compare_exchange_n(word, &expected, desired, false, __ATOMIC_ACQUIRE,
+    word &= ~WORD_CLAIMED;
+    return mode == MODE_READ ? (word | WORD_SHARED) + WORD_UNIT : word | owner;
+}
+
+/* On failure, `*seen` becomes what the word held. Acquire: pairs with the last holder's release.
+ * Release: whoever sees an owner's id can find its record, and a mark follows begin_wait(). */
+static inline bool word_swap(uint32_t *word, uint32_t *seen, uint32_t desired)
+{
+    return __atomic_compare_exchange_n(word, seen, desired, false, __ATOMIC_ACQ_REL,
                                        __ATOMIC_RELAXED);
 }
 
-static inline bool word_take_if_free(struct tsx_core *core, uint32_t owner)
+/* It guesses that the word is free: a load first would fetch a contended line twice. */
+static ALWAYS_INLINE bool word_take_if_free(struct tsx_core *core, lock_mode_t mode, uint32_t owner)
 {
-    return word_swap(word_of(core), 0, owner);
+    uint32_t seen = 0;
+    return word_swap(word_of(core), &seen, word_entered(0, mode, owner));
 }
 
-/* Releases a word that `owner` holds and nobody waits for, or returns false. A plain store costs
- * half as much as a locked instruction. It erases a mark that a waiter makes between the load and
- * the store, which is why waiters nap: they do not rely on being woken. */
-static inline bool word_release_quietly(uint32_t *word, uint32_t owner)
+static ALWAYS_INLINE bool word_take_if_open(struct tsx_core *core, lock_mode_t mode, uint32_t owner)
 {
-    if (load_relaxed(word) != owner)
-        return false;
-    __atomic_store_n(word, 0, __ATOMIC_RELEASE); /* pairs with word_swap() */
-    return true;
+    return mode == MODE_READ ? tsxlock_word_join_readers(core)
+                             : word_take_if_free(core, mode, owner);
 }
 
-#pragma GCC visibility push(hidden)
+/* Whether the thread holds the word alone, and no waiter has marked it. */
+static ALWAYS_INLINE bool word_is_quiet(struct tsx_core *core, const struct thread *thread)
+{
+    return load_relaxed(word_of(core)) == thread->owner;
+}
 
-/* The operations of struct backend, for every backend whose lock is this word. */
-int tsxlock_word_take(struct request *request);
-void tsxlock_word_release(struct tsx_core *core, bool rwlock, bool shared, uint32_t owner);
-uint32_t tsxlock_word_owner(const struct tsx_core *core);
-int tsxlock_word_destroy(struct tsx_core *core, bool rwlock);
-
-/* Waits for the word to open, without taking it. If it returns false the wait was too long, and
- * the caller must go on to tsxlock_word_take(), which does what a waiter owes the others. */
-bool tsxlock_word_await(struct request *request);
-
-#pragma GCC visibility pop
+/* Releases a word that was just found quiet. Returns 0, so that a caller can end with it.
+ *
+ * A plain store costs half as much as a locked instruction, but erases a mark that a waiter makes
+ * between the load and the store. So after marking, a waiter *pokes* the holder, in its record, and
+ * the holder looks there after the store. If it looks too early, it has made the store already,
+ * and the waiter is about to see that: see nap(). */
+static ALWAYS_INLINE int word_release_quietly(struct tsx_core *core, struct thread *thread)
+{
+    store_release(word_of(core), 0);         /* pairs with word_swap() */
+    __atomic_signal_fence(__ATOMIC_SEQ_CST); /* the thread may be preempted here, for long */
+    return unlikely(load_relaxed(&thread->poked)) ? tsxlock_word_heed(core, thread) : 0;
+}
 
 #endif

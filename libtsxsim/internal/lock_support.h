@@ -12,21 +12,25 @@ bool tsx_sim_hle_elides(void);
 /* The status that the caller's last HLE abort would have had under RTM. */
 uint32_t tsx_sim_hle_status(void);
 
-/* Nanoseconds on CLOCK_MONOTONIC. */
-uint64_t tsx_sim_now(void);
+/* Nanoseconds on a clock. */
+uint64_t tsx_sim_now(clockid_t clock);
 
 /* As tsx_sim_compute(), but by the clock, so that a busy sibling does not lengthen it. */
 void tsx_sim_idle(uint64_t cycles);
 
-/* If `*word` is `expected`, sleeps until a wake or the deadline, which may be TSX_SIM_NEVER. A nap
- * also ends some time after the word has changed without a wake. */
-void tsx_sim_sleep(uint32_t *word, uint32_t expected, uint64_t deadline, bool nap);
+/* If `*word` is `expected`, sleeps until a wake or the deadline. NULL is for ever. */
+void tsx_sim_sleep(uint32_t *word, uint32_t expected, clockid_t clock,
+                   const struct timespec *deadline);
 
 /* Returns how many it woke. */
 int tsx_sim_wake(uint32_t *word, int count);
 
 /* A pointer of the calling thread's own, NULL at first. */
 void **tsx_sim_thread_slot(void);
+
+/* A number that no other thread has or will have, and whether that thread has ended. */
+uint64_t tsx_sim_thread_serial(void);
+bool tsx_sim_thread_has_ended(uint64_t serial);
 
 /* As tsx_sim_label(), but NULL counts nowhere, and the second call brings back the program's own
  * label. Inside a transaction, whose abort would undo neither, they do nothing. */
@@ -35,7 +39,7 @@ void tsx_sim_restore_label(void);
 
 /* One aligned block, which tsx_sim_run() zeroes. A whole program finds it as the
  * constructors of shared libraries left it. */
-#define TSX_SIM_STATE_SIZE 16384
+#define TSX_SIM_STATE_SIZE 32768
 void *tsx_sim_process_state(void);
 
 /* What takes over the program's pthread locks under TSXLOCK_SIM=pthread=BACKEND. Robust, priority
@@ -46,9 +50,10 @@ struct tsx_sim_lock_library {
     /* Returns NULL if memory is short. */
     void *(*create_class)(const char *name);
 
-    /* These are called off the machine. The holder is what that thread's slot holds, or NULL. */
+    /* These are called off the machine. A thread is what its slot holds, or NULL for none. */
     bool (*has_used)(pthread_mutex_t *mutex);
     const void *(*holder)(void *lock, bool rwlock);
+    bool (*awaits_signal)(const void *thread);
     void (*report)(FILE *out);
 
     /* The pthread calls, from the program's `site`. A NULL deadline is for ever. Each `init` comes
@@ -69,7 +74,6 @@ struct tsx_sim_lock_library {
     int (*cond_wait)(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock,
                      const struct timespec *deadline, const void *site);
     void (*cond_wake)(pthread_cond_t *cond, bool all);
-    void (*cond_destroy)(pthread_cond_t *cond);
 };
 
 /* libtsxlock defines it. */

@@ -7,6 +7,8 @@
  */
 #include "cache.h"
 
+#define PATIENCE 1024 /* cycles for which a request can be passed over */
+
 struct handover {
     uint64_t start;
     uint64_t travel;
@@ -74,6 +76,33 @@ static void overtake_stores(const struct thread *self, const struct line *line, 
     }
 }
 
+static bool is_passing_another(const struct thread *self, const struct line *line)
+{
+    const struct thread *other = tsim.timeline;
+    for (; other != NULL && other->due <= self->clock; other = other->next) {
+        if (other->awaited == line && other->planned_turn < self->planned_turn &&
+            other->planned_turn + PATIENCE < self->clock)
+            return true;
+    }
+    return false;
+}
+
+/* A locked instruction can keep the line beyond the turn that was planned for the next request.
+ * That one then meets those behind it in the same cycle, and may lose to them. But no real
+ * interconnect starves a request, as a loop of swaps would do here to the store that it waits for.
+ */
+static void await_turn(struct thread *self, const struct line *line, uint64_t planned)
+{
+    self->awaited = line;
+    self->planned_turn = planned;
+    for (uint64_t turn = planned; turn > self->clock;) {
+        self->clock = turn;
+        tsim_sync(self);
+        turn = tsim_max(line->busy, self->clock + is_passing_another(self, line));
+    }
+    self->awaited = NULL;
+}
+
 void tsim_await_handover(struct thread *self, struct line *line, uint64_t bytes,
                          tsx_sim_access_t access)
 {
@@ -82,10 +111,7 @@ void tsim_await_handover(struct thread *self, struct line *line, uint64_t bytes,
     if (access.write)
         self->late_store =
             (struct late_store){line, access.site, bytes, self->clock, .ended = NEVER};
-    for (uint64_t turn = handover.start; turn > self->clock; turn = line->busy) {
-        self->clock = turn;
-        tsim_sync(self);
-    }
+    await_turn(self, line, handover.start);
     receive(self, line, handover);
     if (access.write) {
         self->late_store.ended = self->clock;

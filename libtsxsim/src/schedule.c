@@ -6,7 +6,6 @@
 #include "machine.h"
 
 #define SLICE 1000000 /* cycles before a thread that waits for a CPU gets its turn */
-#define NAP 10000     /* microseconds, as libtsxlock naps on hardware */
 
 static void schedule(struct thread *thread, uint64_t due)
 {
@@ -138,22 +137,8 @@ uint64_t tsim_busy_cycles(void)
     return cycles;
 }
 
-static bool naps_in_vain(const struct thread *thread)
+static _Noreturn void end_for_want_of_threads(void)
 {
-    return thread->state == THREAD_BLOCKED && thread->wait.nap && thread->wait.deadline == NEVER &&
-           *(const uint32_t *)thread->wait.channel == thread->wait.expected;
-}
-
-static uint64_t end_of_nap(uint64_t now)
-{
-    return now + (uint64_t)NAP * tsim.config.megahertz;
-}
-
-static void check_for_deadlock(void)
-{
-    for (const struct thread *thread = tsim.timeline; thread != NULL; thread = thread->next)
-        if (!naps_in_vain(thread))
-            return;
     for (unsigned i = 0; i < tsim.thread_count; i++)
         if (tsim.threads[i].state == THREAD_BLOCKED)
             tsim_stop(TSX_SIM_DEADLOCK, "every thread waits, and none is left to wake another");
@@ -164,17 +149,13 @@ struct thread *tsim_take_next(void)
 {
     for (;;) {
         struct thread *next = tsim.timeline;
-        if (next == NULL || next->state != THREAD_RUNNING)
-            check_for_deadlock();
-        tsim.timeline = next->next; /* NOLINT(clang-analyzer-core.NullDereference): stopped */
+        if (next == NULL)
+            end_for_want_of_threads();
+        tsim.timeline = next->next;
         if (next->state == THREAD_RUNNING)
             return next;
-        if (naps_in_vain(next)) {
-            schedule(next, end_of_nap(next->due));
-        } else {
-            next->timed_out = next->due >= next->wait.deadline;
-            tsim_ready(next, next->due);
-        }
+        next->timed_out = true;
+        tsim_ready(next, next->due);
     }
 }
 
@@ -259,9 +240,8 @@ bool tsim_block(struct thread *self, struct wait wait)
     self->ticket = ++tsim.stamp;
     self->activity.waits++;
     vacate(self, THREAD_BLOCKED);
-    uint64_t due = wait.nap ? tsim_min(wait.deadline, end_of_nap(self->clock)) : wait.deadline;
-    if (due != NEVER)
-        schedule(self, tsim_max(due, self->clock));
+    if (wait.deadline != NEVER)
+        schedule(self, tsim_max(wait.deadline, self->clock));
     run_others(self);
     tsim_sync(self);
     return !self->timed_out;

@@ -122,8 +122,7 @@ struct wait {
     const void *site;
     uint64_t deadline;
     const struct thread *holder; /* who could end the wait, if known */
-    bool nap;                    /* also ends once the word at `channel` is not `expected` */
-    uint32_t expected;
+    uint32_t expected;           /* of the word at `channel`, in a futex */
 };
 
 /* How much a thread has done, for telling a livelock. */
@@ -166,6 +165,8 @@ struct thread {
     struct activity activity;
     struct pipeline pipeline;
     struct late_store late_store;
+    const struct line *awaited; /* in a hand-over; stale after an abort there */
+    uint64_t planned_turn;
     struct core *core;
     uint64_t cpu_bit;
     unsigned cpu;

@@ -228,6 +228,49 @@ Test(opcodes, hle_has_its_prefixes_and_hides_causes)
         cr_expect_eq(stats.aborts[cause], TSX_UNKNOWN);
 }
 
+static int do_nothing(tsx_lock_t *unused)
+{
+    return unused == NULL;
+}
+
+static uint32_t instructions_of(int (*volatile first)(tsx_lock_t *),
+                                int (*volatile second)(tsx_lock_t *))
+{
+    PLAY(COMMIT);
+    first(&lock);
+    second(&lock);
+    script_stop();
+    return processor.instructions;
+}
+
+/* The library's own, with those of two empty functions for the test's. */
+static void expect_instructions(tsx_backend_t backend, bool counted, const char *trace,
+                                uint32_t most)
+{
+    set_up(BOTH, backend, 9);
+    tsx_class_set_statistics(lock_class, counted);
+    instructions_of(tsx_lock, tsx_unlock); /* the first takes the long way */
+    const uint32_t in_empty_functions = 2 * 4;
+    uint32_t overhead = instructions_of(do_nothing, do_nothing) - in_empty_functions;
+    uint32_t count = instructions_of(tsx_lock, tsx_unlock) - overhead;
+    cr_expect_str_eq(processor.trace, trace);
+    cr_log_info("%s%s: %u instructions", tsx_backend_name(backend), counted ? ", counted" : "",
+                count);
+    cr_expect_leq(count, most);
+}
+
+Test(opcodes, an_uncontended_section_takes_few_instructions)
+{
+#ifndef __OPTIMIZE__
+    cr_skip_test("the build is not optimized");
+#endif
+    expect_instructions(TSX_BACKEND_CAS, false, "", 55);
+    expect_instructions(TSX_BACKEND_RTM, false, "BE", 100);
+    expect_instructions(TSX_BACKEND_RTM, true, "BE", 125);
+    expect_instructions(TSX_BACKEND_HLE, false, "<>", 115);
+    expect_instructions(TSX_BACKEND_HLE, true, "<>", 140);
+}
+
 Test(opcodes, no_path_runs_a_tsx_instruction_without_tsx)
 {
     set_up(0, TSX_BACKEND_RTM, 9);

@@ -143,13 +143,15 @@ static void step(int signal, siginfo_t *information, void *context)
     }
     registers[REG_EFL] |= TRAP_FLAG;
     while (emulate(registers))
-        continue;
+        script->instructions++;
+    script->instructions++;
     watch_prefixes((const uint8_t *)registers[REG_RIP]);
 }
 
 void script_start(struct processor *processor)
 {
     processor->trace[0] = '\0';
+    processor->instructions = 0;
     script = processor;
     sigaction(SIGTRAP, &(struct sigaction){.sa_sigaction = step, .sa_flags = SA_SIGINFO}, NULL);
     raise(SIGTRAP);

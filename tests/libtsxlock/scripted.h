@@ -30,6 +30,7 @@ struct processor {
      * for any that would have faulted. */
     char trace[256];
     uint8_t abort_code;
+    uint32_t instructions; /* since script_start() */
 };
 
 /* Skips the test where stepping cannot work. */

@@ -66,9 +66,9 @@ Test(classes, backends_have_no_gaps_and_names_of_their_own)
 
 Test(classes, backend_names_go_both_ways)
 {
-    const char *names[] = {"auto", "mutex", "cas", "hle", "rtm"};
+    const char *names[] = {"auto", "mutex", "cas", "hle", "rtm", "spin", "ticket", "mcs"};
     tsx_backend_t backend;
-    for (int i = 0; i < 5; i++) {
+    for (int i = 0; i < 8; i++) {
         cr_assert_eq(tsx_backend_parse(names[i], &backend), 0);
         cr_expect_str_eq(tsx_backend_name(backend), names[i]);
     }
@@ -118,6 +118,7 @@ Test(classes, bad_settings_are_refused)
         {.size = size, .name = "a", .backend = NO_BACKEND},
         {.size = size, .name = "a", .policy = TSX_POLICY_GIVE_UP + 1},
         {.size = size, .name = "a", .retries = TSX_MAX_RETRIES + 1},
+        {.size = size, .name = "a", .options = TSX_REPEATED_READS << 1},
     };
     tsx_class_t *lock_class;
     for (size_t i = 0; i < sizeof wrong / sizeof *wrong; i++)
@@ -173,7 +174,7 @@ Test(classes, a_thread_s_destructor_can_unlock)
 
 Test(classes, structures_can_grow_and_locks_keep_their_size)
 {
-    cr_expect_eq(sizeof(tsx_class_config_t), SIZE_THROUGH(tsx_class_config_t, retries));
+    cr_expect_eq(sizeof(tsx_class_config_t), SIZE_THROUGH(tsx_class_config_t, options));
     cr_expect_eq(sizeof(tsx_support_t), SIZE_THROUGH(tsx_support_t, rtm_probe_status));
     cr_expect_eq(sizeof(tsx_stats_t), SIZE_THROUGH(tsx_stats_t, by_retries));
     cr_expect_eq(sizeof(tsx_lock_t), 8 + sizeof(void *));

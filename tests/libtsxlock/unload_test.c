@@ -4,23 +4,13 @@
 
 #include <tsxlock/tsxlock.h>
 
-#ifdef __SANITIZE_ADDRESS__
-#include <sanitizer/lsan_interface.h>
-#endif
-
 static void *use_and_unload(void *plugin)
 {
-#ifdef __SANITIZE_ADDRESS__
-    __lsan_disable(); /* the records of threads that outlive the library are not freed */
-#endif
     tsx_lock_t lock = TSX_LOCK_INIT;
     const char *calls[] = {"tsx_lock", "tsx_unlock", "tsx_lock_destroy"};
     for (int i = 0; i < 3; i++)
         cr_expect_eq(((int (*)(tsx_lock_t *))dlsym(plugin, calls[i]))(&lock), 0);
     cr_expect_eq(dlclose(plugin), 0);
-#ifdef __SANITIZE_ADDRESS__
-    __lsan_enable();
-#endif
     return NULL;
 }
 

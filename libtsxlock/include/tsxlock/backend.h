@@ -31,6 +31,9 @@ typedef enum tsx_backend {
     TSX_BACKEND_CAS,     /* compare-and-swap of the owner's id */
     TSX_BACKEND_HLE,     /* the same, with the XACQUIRE and XRELEASE prefixes */
     TSX_BACKEND_RTM,     /* a transaction, retried by abort cause, with `cas` to fall back on */
+    TSX_BACKEND_SPIN,    /* a bare compare-and-swap loop, as a baseline */
+    TSX_BACKEND_TICKET,  /* waiters take turns by number */
+    TSX_BACKEND_MCS,     /* waiters take turns in a list, each polling a flag of its own */
 } tsx_backend_t;
 
 /* "default", "auto", "cas" and so on; NULL for any other value. The values have no gaps, so

@@ -35,18 +35,23 @@ typedef enum tsx_policy {
     TSX_POLICY_GIVE_UP,
 } tsx_policy_t;
 
+/* An option of a class: a thread that holds one of its reader-writer locks for reading may take it
+ * for reading again, even while a writer waits. Each repeat needs its own tsx_rwunlock(). */
+#define TSX_REPEATED_READS 1U
+
 typedef struct tsx_class_config {
     size_t size;
     const char *name; /* copied; several classes may have the same */
     tsx_backend_t backend;
     tsx_policy_t policy;
     bool statistics;
-    int retries; /* of an aborted transaction, after the first try; negative for the default */
+    int retries;      /* of an aborted transaction, after the first try; negative for the default */
+    uint64_t options; /* 0, or TSX_REPEATED_READS */
 } tsx_class_config_t;
 
 /* clang-format off */
 #define TSX_CLASS_CONFIG_INIT \
-    {sizeof(tsx_class_config_t), NULL, TSX_BACKEND_DEFAULT, TSX_POLICY_ADAPTIVE, false, -1}
+    {sizeof(tsx_class_config_t), NULL, TSX_BACKEND_DEFAULT, TSX_POLICY_ADAPTIVE, false, -1, 0}
 /* clang-format on */
 
 /* Returns 0, EINVAL (no name, or a value out of range), ENAMETOOLONG or ENOMEM. */

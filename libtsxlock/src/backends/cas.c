@@ -1,11 +1,14 @@
-/* `cas`: the lock word, always taken for real. Its shortcut is inline in lock.c. */
+/* `cas`: the lock word, always taken for real. */
 #include "word.h"
 
 const struct backend tsxlock_backend_cas = {
     .id = TSX_BACKEND_CAS,
     .name = "cas",
+    .swaps_word = true,
+    .uses_word_queue = true,
     .acquire = tsxlock_word_take,
     .release = tsxlock_word_release,
     .owner = tsxlock_word_owner,
     .destroy = tsxlock_word_destroy,
+    .mend_in_child = tsxlock_word_mend,
 };

@@ -1,52 +1,66 @@
-/* `mutex`: the pthread lock of the same kind, as a baseline. It lives on the heap, so that it makes
- * no other lock large. */
-#include <errno.h>
-#include <stdlib.h>
+/* `mutex`: the pthread lock of the same kind, as a baseline. It is allocated, so that it makes no
+ * other lock large. */
+#include <pthread.h>
 
-#include "request.h"
+#include "extra.h"
+#include "race_detector.h"
 #include "shortcut.h"
 
-union baseline {
-    struct {
+#ifdef TSX_SIMULATED
+/* The machine can hand a program's pthread locks to this library, but never one that processes
+ * share. That is how these stay out of it. */
+#define SHARING PTHREAD_PROCESS_SHARED
+#else
+#define SHARING PTHREAD_PROCESS_PRIVATE
+#endif
+
+struct baseline {
+    uint32_t owner; /* atomic: the thread that holds it alone, or 0 */
+    union {
         pthread_mutex_t mutex;
-        uint32_t owner; /* atomic */
+        pthread_rwlock_t rwlock;
     };
-    TSX_OWN_LINE pthread_rwlock_t rwlock;
 };
 
-static union baseline *baseline_of(const struct tsx_core *core)
+static struct baseline *baseline_of(const struct tsx_core *core)
 {
-    /* Acquire: pairs with the swap that installs it. */
-    return __atomic_load_n(&core->state.baseline, __ATOMIC_ACQUIRE);
+    return load_acquire(&core->state.baseline); /* pairs with the store in init() */
 }
 
-static int init(struct tsx_core *core, bool rwlock)
+static void set_up(struct baseline *baseline, bool rwlock)
 {
-    union baseline *baseline = aligned_alloc(TSX_CACHE_LINE, sizeof *baseline);
-    if (!baseline)
-        return ENOMEM;
     if (rwlock) {
         pthread_rwlockattr_t attributes;
         pthread_rwlockattr_init(&attributes);
-        pthread_rwlockattr_setpshared(&attributes, OS_SHARING);
+        pthread_rwlockattr_setpshared(&attributes, SHARING);
 #ifdef __GLIBC__
         pthread_rwlockattr_setkind_np(&attributes, PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP);
 #endif
         pthread_rwlock_init(&baseline->rwlock, &attributes);
         pthread_rwlockattr_destroy(&attributes);
     } else {
-        os_mutex_init(&baseline->mutex);
-        baseline->owner = 0;
+        pthread_mutexattr_t attributes;
+        pthread_mutexattr_init(&attributes);
+        pthread_mutexattr_setpshared(&attributes, SHARING);
+        pthread_mutex_init(&baseline->mutex, &attributes);
+        pthread_mutexattr_destroy(&attributes);
     }
-    /* The first users of a static lock race to get here. */
-    void *none = NULL;
-    if (!__atomic_compare_exchange_n(&core->state.baseline, &none, baseline, false,
-                                     __ATOMIC_RELEASE, __ATOMIC_RELAXED))
-        free(baseline);
-    return 0;
 }
 
-static int try_lock(union baseline *baseline, lock_mode_t mode)
+/* The first users of a static lock race to get here. */
+static int init(struct tsx_core *core, bool rwlock)
+{
+    tsxlock_enter_registry();
+    struct baseline *baseline = baseline_of(core);
+    if (!baseline && (baseline = tsxlock_allocate(sizeof *baseline))) {
+        set_up(baseline, rwlock);
+        store_release(&core->state.baseline, baseline);
+    }
+    tsxlock_leave_registry();
+    return baseline ? 0 : ENOMEM;
+}
+
+static inline int try_lock(struct baseline *baseline, lock_mode_t mode)
 {
     if (mode == MODE_LOCK)
         return pthread_mutex_trylock(&baseline->mutex);
@@ -54,12 +68,9 @@ static int try_lock(union baseline *baseline, lock_mode_t mode)
                              : pthread_rwlock_trywrlock(&baseline->rwlock);
 }
 
-static int lock_within(union baseline *baseline, lock_mode_t mode, uint64_t nanoseconds)
+static int lock_by_calendar(struct baseline *baseline, lock_mode_t mode, uint64_t deadline)
 {
-    struct timespec until;
-    clock_gettime(CLOCK_REALTIME, &until);
-    struct timespec more = os_timespec((uint64_t)until.tv_nsec + nanoseconds);
-    until = (struct timespec){.tv_sec = until.tv_sec + more.tv_sec, .tv_nsec = more.tv_nsec};
+    struct timespec until = os_timespec(deadline);
     if (mode == MODE_LOCK)
         return pthread_mutex_timedlock(&baseline->mutex, &until);
     return mode == MODE_READ ? pthread_rwlock_timedrdlock(&baseline->rwlock, &until)
@@ -68,19 +79,21 @@ static int lock_within(union baseline *baseline, lock_mode_t mode, uint64_t nano
 
 /* The calls that take CLOCK_MONOTONIC are not in every libc, and ThreadSanitizer is blind to
  * them. So this waits by the calendar clock, a second at most, and then looks at the right one. */
-static int lock_by(union baseline *baseline, lock_mode_t mode, uint64_t deadline)
+static int lock_by(struct baseline *baseline, lock_mode_t mode, uint64_t deadline)
 {
+    if (deadline & ON_CALENDAR)
+        return lock_by_calendar(baseline, mode, deadline);
     const uint64_t second = 1000000000;
+    uint64_t left = os_time_left(deadline);
     int error;
     do {
-        uint64_t now = os_now();
-        uint64_t left = now < deadline ? deadline - now : 0;
-        error = lock_within(baseline, mode, left < second ? left : second);
-    } while (error == ETIMEDOUT && os_now() < deadline);
+        uint64_t step = left < second ? left : second;
+        error = lock_by_calendar(baseline, mode, os_read_clock(CLOCK_REALTIME) + step);
+    } while (error == ETIMEDOUT && (left = os_time_left(deadline)) > 0);
     return error;
 }
 
-static int wait_for_lock(union baseline *baseline, lock_mode_t mode, uint64_t deadline)
+static int wait_for_lock(struct baseline *baseline, lock_mode_t mode, uint64_t deadline)
 {
     if (deadline != NO_DEADLINE)
         return lock_by(baseline, mode, deadline);
@@ -94,7 +107,7 @@ static int acquire(struct request *request)
 {
     if (!baseline_of(request->core) && init(request->core, request->mode != MODE_LOCK) != 0)
         return ENOMEM;
-    union baseline *baseline = baseline_of(request->core);
+    struct baseline *baseline = baseline_of(request->core);
 
     /* Trying first shows whether there was a wait. Unless somebody counts, leave it out. */
     int error = EBUSY;
@@ -105,77 +118,96 @@ static int acquire(struct request *request)
         error = wait_for_lock(baseline, request->mode, request->deadline);
         end_wait(request, began);
     }
-    if (!error && request->mode == MODE_LOCK)
+    if (!error && request->mode != MODE_READ)
         store_relaxed(&baseline->owner, request->thread->owner);
     return error;
 }
 
-static inline bool take_if_free(struct tsx_core *core, uint32_t owner)
+static ALWAYS_INLINE bool take_if_open(struct tsx_core *core, lock_mode_t mode, uint32_t owner)
 {
-    union baseline *baseline = baseline_of(core);
-    if (!baseline || pthread_mutex_trylock(&baseline->mutex) != 0)
+    struct baseline *baseline = baseline_of(core);
+    if (!baseline || try_lock(baseline, mode) != 0)
         return false;
-    store_relaxed(&baseline->owner, owner);
+    if (mode != MODE_READ)
+        store_relaxed(&baseline->owner, owner);
     return true;
 }
 
-static inline void release(struct tsx_core *core, bool rwlock, bool shared, uint32_t owner)
+static int shortcut(struct tsx_core *core, lock_mode_t mode, uint64_t deadline, const void *site,
+                    struct thread *thread, const tsx_class_t *lock_class)
 {
-    (void)shared, (void)owner;
-    union baseline *baseline = baseline_of(core);
-    if (rwlock) {
-        pthread_rwlock_unlock(&baseline->rwlock);
-    } else {
+    bool taken = take_by_shortcut(core, mode, thread, lock_class, take_if_open);
+    return taken ? 0 : tsxlock_acquire(core, mode, deadline, site);
+}
+
+static inline void release(struct tsx_core *core, lock_mode_t mode)
+{
+    struct baseline *baseline = baseline_of(core);
+    if (mode != MODE_READ)
         store_relaxed(&baseline->owner, 0);
+    if (mode == MODE_LOCK)
         pthread_mutex_unlock(&baseline->mutex);
-    }
+    else
+        pthread_rwlock_unlock(&baseline->rwlock);
 }
 
 static uint32_t owner_of(const struct tsx_core *core)
 {
-    const union baseline *baseline = baseline_of(core);
+    const struct baseline *baseline = baseline_of(core);
     return baseline ? load_relaxed(&baseline->owner) : 0;
-}
-
-static int lock(struct tsx_core *core, uint64_t deadline, const void *site)
-{
-    if (take_by_shortcut(core, this_thread, class_of(core), take_if_free))
-        return 0;
-    return tsxlock_acquire(core, MODE_LOCK, deadline, site);
 }
 
 static int unlock(struct tsx_core *core, uint32_t owner)
 {
     if (owner_of(core) != owner)
         return EPERM;
-    release(core, false, false, owner);
+    release(core, MODE_LOCK);
     return 0;
 }
 
 static int destroy(struct tsx_core *core, bool rwlock)
 {
-    union baseline *baseline = baseline_of(core);
+    struct baseline *baseline = baseline_of(core);
     if (!baseline)
         return 0;
-    if (try_lock(baseline, rwlock ? MODE_WRITE : MODE_LOCK) != 0)
+    lock_mode_t mode = rwlock ? MODE_WRITE : MODE_LOCK;
+    if (try_lock(baseline, mode) != 0)
         return EBUSY;
-    release(core, rwlock, false, 0);
+    release(core, mode);
     if (rwlock)
         pthread_rwlock_destroy(&baseline->rwlock);
     else
         pthread_mutex_destroy(&baseline->mutex);
-    free(baseline);
+    tsxlock_enter_registry();
+    tsxlock_free(baseline, sizeof *baseline);
+    tsxlock_leave_registry();
     return 0;
+}
+
+/* A pthread rwlock counts its waiters, and knows its writer by an id that a fork changes. So it is
+ * made anew, unless a thread that is gone has written under it. A mutex needs nothing. */
+static void mend_in_child(struct tsx_core *core, bool rwlock)
+{
+    struct baseline *baseline = baseline_of(core);
+    const struct hold *own = this_thread ? tsxlock_find_any_hold(this_thread, core) : NULL;
+    if (!rwlock || (baseline->owner && !own))
+        return;
+    if (own && (INSTRUMENTED || detector_is_present())) /* or it would count the hold twice */
+        pthread_rwlock_unlock(&baseline->rwlock);
+    set_up(baseline, true);
+    if (own)
+        try_lock(baseline, own->mode);
 }
 
 const struct backend tsxlock_backend_mutex = {
     .id = TSX_BACKEND_MUTEX,
     .name = "mutex",
     .init = init,
-    .lock = lock,
+    .shortcut = shortcut,
     .unlock = unlock,
     .acquire = acquire,
     .release = release,
     .owner = owner_of,
     .destroy = destroy,
+    .mend_in_child = mend_in_child,
 };

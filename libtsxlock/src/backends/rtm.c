@@ -9,35 +9,62 @@ enum {
 
 static void delay(struct thread *thread, uint32_t retries)
 {
-    cpu_spin(LEAST_DELAY + draw(thread) % doubled(FIRST_RANGE, retries, DELAY_DOUBLINGS));
+    uint32_t range = FIRST_RANGE << (retries < DELAY_DOUBLINGS ? retries : DELAY_DOUBLINGS);
+    cpu_spin(LEAST_DELAY + draw(thread) % range);
+}
+
+/* Subscribes to the word before anything else: from here on, whoever takes it aborts us. Returns
+ * the status, as XBEGIN does. */
+static ALWAYS_INLINE uint32_t begin(struct tsx_core *core, lock_mode_t mode)
+{
+    uint32_t status = cpu_xbegin();
+    /* Acquire: pairs with the last real release. */
+    if (likely(status == XBEGIN_STARTED) &&
+        unlikely(!word_is_open(load_acquire(word_of(core)), mode)))
+        cpu_xabort(ABORT_LOCK_BUSY);
+    return status;
+}
+
+/* Notes an abort, and returns whether to try again. */
+static bool recover(struct request *request, uint32_t status)
+{
+    struct tally *tally = &request->tally;
+    note_abort(tally, status);
+    struct setback setback = {status, !is_open(request), tally->retries};
+    retry_t retry = policy_retry(setback, read_history(request->core), tally->lock_class->retries);
+    request->exhausted = retry == RETRY_EXHAUSTED;
+    if (retry == RETRY_AFTER_DELAY)
+        delay(request->thread, tally->retries);
+    return retry != RETRY_EXHAUSTED && retry != RETRY_USELESS;
 }
 
 static bool try_rtm(struct request *request)
 {
-    struct tally *tally = &request->tally;
-    while (await_open(request)) {
-        tally->retries = tally->aborted;
-        uint32_t status = cpu_xbegin();
+    bool worth_trying = !request->tried || recover(request, request->status);
+    while (worth_trying && await_open(request)) {
+        request->tally.retries = request->tally.aborted;
+        uint32_t status = begin(request->core, request->mode);
         if (likely(status == XBEGIN_STARTED)) {
-            /* Subscribe before anything else: from here on, whoever takes the word aborts us.
-             * Acquire: pairs with the last real release. */
-            uint32_t word = __atomic_load_n(word_of(request->core), __ATOMIC_ACQUIRE);
-            if (!word_is_open(word, request->mode))
-                cpu_xabort(ABORT_LOCK_BUSY);
-            record_elision(request, ELISION_RTM, word);
+            record_elision(request, ELISION_RTM, 0);
             return true;
         }
-        note_abort(tally, status);
-        struct setback setback = {status, !is_open(request), tally->retries};
-        retry_t retry =
-            policy_retry(setback, read_history(request->core), tally->lock_class->retries);
-        request->exhausted = retry == RETRY_EXHAUSTED;
-        if (retry == RETRY_EXHAUSTED || retry == RETRY_USELESS)
-            break;
-        if (retry == RETRY_AFTER_DELAY)
-            delay(request->thread, tally->retries);
+        worth_trying = recover(request, status);
     }
     return false;
+}
+
+static int shortcut(struct tsx_core *core, lock_mode_t mode, uint64_t deadline, const void *site,
+                    struct thread *thread, const tsx_class_t *lock_class)
+{
+    uint64_t *count = NULL;
+    if (!may_elide_by_shortcut(core, thread, lock_class, &count))
+        return tsxlock_acquire(core, mode, deadline, site);
+    cpu_label(lock_class->blank.name);
+    uint32_t status = begin(core, mode);
+    if (unlikely(status != XBEGIN_STARTED))
+        return tsxlock_resume(core, mode, deadline, site, status, false);
+    record_shortcut(core, mode, thread, ELISION_RTM, count);
+    return 0;
 }
 
 static int acquire(struct request *request)
@@ -54,9 +81,12 @@ const struct backend tsxlock_backend_rtm = {
     .id = TSX_BACKEND_RTM,
     .name = "rtm",
     .elides = true,
+    .uses_word_queue = true,
     .obstacle = obstacle,
+    .shortcut = shortcut,
     .acquire = acquire,
     .release = tsxlock_word_release,
     .owner = tsxlock_word_owner,
     .destroy = tsxlock_word_destroy,
+    .mend_in_child = tsxlock_word_mend,
 };

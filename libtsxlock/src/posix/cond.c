@@ -17,13 +17,7 @@ int tsxlock_posix_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, clocki
     uint64_t until;
     if (!read_posix_deadline(clock, deadline, &until))
         return EINVAL;
-    if (!tsx_lock_is_held(lock_in(mutex)))
-        return EPERM;
-    uint32_t sequence = tsxlock_cond_join(cond_in(cond));
-    tsxlock_posix_mutex_unlock(mutex);
-    int error = tsxlock_cond_sleep(cond_in(cond), sequence, until);
-    tsxlock_posix_mutex_lock(mutex, clock, NULL, site);
-    return error;
+    return tsxlock_cond_wait(cond_in(cond), &lock_in(mutex)->core, until, site);
 }
 
 void tsxlock_posix_cond_wake(pthread_cond_t *cond, bool all)
@@ -32,9 +26,4 @@ void tsxlock_posix_cond_wake(pthread_cond_t *cond, bool all)
         tsx_cond_broadcast(cond_in(cond));
     else
         tsx_cond_signal(cond_in(cond));
-}
-
-void tsxlock_posix_cond_destroy(pthread_cond_t *cond)
-{
-    tsxlock_cond_drain(cond_in(cond));
 }

@@ -27,18 +27,20 @@ static inline tsx_cond_t *cond_in(pthread_cond_t *cond)
     return (tsx_cond_t *)&cond->__data.__g1_start;
 }
 
-/* Gives the lock within `object` a class, unless it has one. Returns 0 or ENOMEM. */
-static inline int classify(struct tsx_core *core, const void *object, const void *creator)
+/* Gives the lock within `object` a class, with `tag` beside it, unless it has one. Returns 0 or
+ * ENOMEM. */
+static inline int classify(struct tsx_core *core, const void *object, const void *creator,
+                           uintptr_t tag)
 {
     /* Acquire and release: whoever sees the class sees it set up. */
-    if (likely(__atomic_load_n(&core->lock_class, __ATOMIC_ACQUIRE)))
+    if (likely(load_acquire(&core->lock_class)))
         return 0;
-    tsx_class_t *none = NULL;
+    uintptr_t none = 0;
     tsx_class_t *lock_class = tsxlock_posix_class(object, creator);
     if (!lock_class)
         return ENOMEM;
-    __atomic_compare_exchange_n(&core->lock_class, &none, lock_class, false, __ATOMIC_ACQ_REL,
-                                __ATOMIC_ACQUIRE);
+    __atomic_compare_exchange_n(&core->lock_class, &none, (uintptr_t)lock_class | tag, false,
+                                __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE);
     return 0;
 }
 
@@ -47,22 +49,17 @@ static inline bool read_posix_deadline(clockid_t clock, const struct timespec *t
                                        uint64_t *deadline)
 {
     *deadline = NO_DEADLINE;
-    if (!time)
-        return true;
-    if ((clock != CLOCK_MONOTONIC && clock != CLOCK_REALTIME) || !read_deadline(time, deadline))
-        return false;
-    if (clock == CLOCK_MONOTONIC || *deadline == NO_DEADLINE)
-        return true;
+    return !time || read_deadline(clock, time, deadline);
+}
 
-    /* The calendar is read first, so that the gap between the two cannot end a wait early. */
-    struct timespec calendar;
-    uint64_t today = 0;
-    clock_gettime(CLOCK_REALTIME, &calendar);
-    read_deadline(&calendar, &today);
-    uint64_t left = *deadline > today ? *deadline - today : 0;
-    if (__builtin_add_overflow(os_now(), left, deadline))
-        *deadline = NO_DEADLINE;
-    return true;
+/* For a lock that the caller holds: waits for it as any other thread would, and so for ever unless
+ * there is a deadline or another thread releases it. */
+static inline int wait_for_own_lock(struct tsx_core *core, lock_mode_t mode, uint64_t deadline,
+                                    const void *site)
+{
+    tsxlock_leave_transaction(); /* an elided lock would look free */
+    struct request request = make_request(this_thread, core, mode, deadline, site);
+    return tsxlock_submit(&request);
 }
 
 #endif

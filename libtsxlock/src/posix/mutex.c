@@ -1,6 +1,5 @@
 /* pthread_mutex_t, of each kind. */
 #include "embedded.h"
-#include "extra.h"
 
 enum {
     KIND_MASK = 3 /* of glibc's flags: normal, recursive, error-checking or adaptive */
@@ -11,9 +10,15 @@ static int kind_of(const pthread_mutex_t *mutex)
     return mutex->__data.__kind & KIND_MASK;
 }
 
+static int classify_mutex(pthread_mutex_t *mutex, const void *creator)
+{
+    uintptr_t tag = kind_of(mutex) == PTHREAD_MUTEX_RECURSIVE ? RECURSIVE_TAG : 0;
+    return classify(&lock_in(mutex)->core, mutex, creator, tag);
+}
+
 int tsxlock_posix_mutex_init(pthread_mutex_t *mutex, const void *site)
 {
-    return classify(&lock_in(mutex)->core, mutex, site);
+    return classify_mutex(mutex, site);
 }
 
 int tsxlock_posix_mutex_destroy(pthread_mutex_t *mutex)
@@ -24,16 +29,12 @@ int tsxlock_posix_mutex_destroy(pthread_mutex_t *mutex)
 static int acquire(pthread_mutex_t *mutex, uint64_t deadline, const void *site)
 {
     struct tsx_core *core = &lock_in(mutex)->core;
-    int error = classify(core, mutex, NULL);
+    int error = likely(load_acquire(&core->lock_class)) ? 0 : classify_mutex(mutex, NULL);
     if (!error)
-        error = tsxlock_lock(core, deadline, site);
-    if (likely(!error) || !tsxlock_is_held(core, false))
+        error = tsxlock_lock(core, MODE_LOCK, deadline, site);
+    if (likely(error != EDEADLK) || kind_of(mutex) == PTHREAD_MUTEX_ERRORCHECK)
         return error;
-    if (kind_of(mutex) == PTHREAD_MUTEX_RECURSIVE)
-        return tsxlock_add_repeat(core);
-    if (kind_of(mutex) == PTHREAD_MUTEX_ERRORCHECK || deadline == NO_WAIT)
-        return error;
-    return tsxlock_acquire_again(core, MODE_LOCK, deadline, site);
+    return wait_for_own_lock(core, MODE_LOCK, deadline, site);
 }
 
 int tsxlock_posix_mutex_trylock(pthread_mutex_t *mutex, const void *site)
@@ -57,20 +58,17 @@ int tsxlock_posix_mutex_lock(pthread_mutex_t *mutex, clockid_t clock,
 static int release_for_holder(struct tsx_core *core)
 {
     const struct backend *backend = &class_of(core)->backend;
-    uint32_t owner = core->lock_class ? backend->owner(core) : 0;
-    if (owner)
-        backend->release(core, false, false, owner);
+    if (core->lock_class && backend->owner(core))
+        backend->release(core, MODE_LOCK);
     return 0;
 }
 
 int tsxlock_posix_mutex_unlock(pthread_mutex_t *mutex)
 {
     tsx_lock_t *lock = lock_in(mutex);
-    int kind = kind_of(mutex);
-    if (kind == PTHREAD_MUTEX_RECURSIVE && tsxlock_release_extra(&lock->core))
-        return 0;
     int error = tsx_unlock(lock);
-    if (likely(!error) || kind == PTHREAD_MUTEX_RECURSIVE || kind == PTHREAD_MUTEX_ERRORCHECK)
+    if (likely(!error) || kind_of(mutex) == PTHREAD_MUTEX_RECURSIVE ||
+        kind_of(mutex) == PTHREAD_MUTEX_ERRORCHECK)
         return error;
     return release_for_holder(&lock->core);
 }

@@ -4,8 +4,7 @@
  * answer as the pthread calls do. Each keeps its state in bytes that glibc leaves zero, so to glibc
  * the object stays a free one. Robust, priority and process-shared locks must not be brought here.
  *
- * `site` is the program's call, for the statistics. A NULL `deadline` is for ever. Setting the
- * calendar clock does not move a deadline once its wait has begun.
+ * `site` is the program's call, for the statistics. A NULL `deadline` is for ever.
  */
 #ifndef TSXLOCK_POSIX_H
 #define TSXLOCK_POSIX_H
@@ -36,12 +35,12 @@ int tsxlock_posix_rwlock_lock(pthread_rwlock_t *lock, bool write, clockid_t cloc
                               const struct timespec *deadline, const void *site);
 int tsxlock_posix_rwlock_unlock(pthread_rwlock_t *lock);
 
-/* The clock that pthread_cond_timedwait() goes by. */
+/* A condition variable needs nothing at its start or its end. The first call gives the clock that
+ * pthread_cond_timedwait() goes by. */
 clockid_t tsxlock_posix_cond_clock(const pthread_cond_t *cond);
 int tsxlock_posix_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock,
                             const struct timespec *deadline, const void *site);
 void tsxlock_posix_cond_wake(pthread_cond_t *cond, bool all);
-void tsxlock_posix_cond_destroy(pthread_cond_t *cond);
 
 #pragma GCC visibility pop
 

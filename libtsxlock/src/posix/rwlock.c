@@ -4,7 +4,7 @@
 
 int tsxlock_posix_rwlock_init(pthread_rwlock_t *lock, const void *site)
 {
-    return classify(&rwlock_in(lock)->core, lock, site);
+    return classify(&rwlock_in(lock)->core, lock, site, 0);
 }
 
 int tsxlock_posix_rwlock_destroy(pthread_rwlock_t *lock)
@@ -12,31 +12,26 @@ int tsxlock_posix_rwlock_destroy(pthread_rwlock_t *lock)
     return tsx_rwlock_destroy(rwlock_in(lock));
 }
 
-static const struct hold *own_hold(struct thread *thread, const struct tsx_core *core)
-{
-    const struct hold *hold = thread ? find_hold(thread, core) : NULL;
-    return hold ? hold : tsxlock_find_aside(core);
-}
-
 static int acquire(pthread_rwlock_t *lock, bool write, uint64_t deadline, const void *site)
 {
     struct tsx_core *core = &rwlock_in(lock)->core;
     struct thread *thread = this_thread;
-    const struct hold *hold = own_hold(thread, core);
+    const struct hold *hold = thread ? tsxlock_find_any_hold(thread, core) : NULL;
     if (!hold) {
-        int error = classify(core, lock, NULL);
-        if (!error && thread && thread->rwlocks == TSX_MAX_RWLOCKS)
+        int error = classify(core, lock, NULL, 0);
+        if (!error && thread && has_most_rwlocks(thread))
             error = tsxlock_set_aside(thread);
         if (error)
             return error;
-        return tsxlock_acquire(core, write ? MODE_WRITE : MODE_READ, deadline, site);
+        return tsxlock_lock(core, write ? MODE_WRITE : MODE_READ, deadline, site);
     }
-    if (hold->shared && !write)
-        return tsxlock_add_repeat(core);
+    bool reads = hold->mode == MODE_READ;
+    if (reads && !write)
+        return tsxlock_add_repeats(thread, core, 1);
     if (deadline == NO_WAIT)
         return EBUSY;
     /* As in glibc, a reader that asks to write waits for itself. */
-    return hold->shared ? tsxlock_acquire_again(core, MODE_WRITE, deadline, site) : EDEADLK;
+    return reads ? wait_for_own_lock(core, MODE_WRITE, deadline, site) : EDEADLK;
 }
 
 int tsxlock_posix_rwlock_trylock(pthread_rwlock_t *lock, bool write, const void *site)
@@ -55,5 +50,5 @@ int tsxlock_posix_rwlock_lock(pthread_rwlock_t *lock, bool write, clockid_t cloc
 
 int tsxlock_posix_rwlock_unlock(pthread_rwlock_t *lock)
 {
-    return tsxlock_release_extra(&rwlock_in(lock)->core) ? 0 : tsx_rwunlock(rwlock_in(lock));
+    return tsx_rwunlock(rwlock_in(lock));
 }

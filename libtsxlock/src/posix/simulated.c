@@ -26,8 +26,6 @@ static const char *list_backends(void)
 
 static const char *start(const char *backend)
 {
-    /* All zeroes, as it is now, would make it one of the program's. */
-    os_mutex_init(&this_process->mutex);
     return tsx_backend_parse(backend, &chosen_backend) == 0 ? NULL : list_backends();
 }
 
@@ -49,18 +47,23 @@ tsx_class_t *tsxlock_posix_class(const void *lock, const void *creator)
 
 static bool has_used(pthread_mutex_t *mutex)
 {
-    return lock_in(mutex)->core.lock_class != NULL;
+    return lock_in(mutex)->core.lock_class != 0;
 }
 
 static const void *holder(void *lock, bool rwlock)
 {
     const struct tsx_core *core = rwlock ? &rwlock_in(lock)->core : &lock_in(lock)->core;
     const struct thread *thread;
-    LIST_FOREACH (thread, &this_process->threads, link) {
+    for (uint32_t place = 0; (thread = tsxlock_next_thread(&place));) {
         if (thread->owner == class_of(core)->backend.owner(core))
             return thread;
     }
     return NULL;
+}
+
+static bool awaits_signal(const void *thread)
+{
+    return thread && purpose_of(&((const struct thread *)thread)->waiter) == FOR_SIGNAL;
 }
 
 struct ranking {
@@ -100,7 +103,7 @@ static void report_class(FILE *out, const tsx_stats_t *stats)
 static void report(FILE *out)
 {
     static struct ranking ranking;
-    os_mutex_init(&this_process->mutex); /* a thread may have been stopped holding it */
+    this_process->latch = LATCH_FREE; /* a thread may have been stopped holding it */
     if (tsx_stats_each(rank, &ranking) != 0)
         fputs("There is too little memory to list the locks.\n", out);
     else
@@ -116,6 +119,7 @@ const struct tsx_sim_lock_library tsx_sim_lock_library = {
     .create_class = create_class,
     .has_used = has_used,
     .holder = holder,
+    .awaits_signal = awaits_signal,
     .report = report,
     .mutex_init = tsxlock_posix_mutex_init,
     .mutex_destroy = tsxlock_posix_mutex_destroy,
@@ -130,5 +134,4 @@ const struct tsx_sim_lock_library tsx_sim_lock_library = {
     .cond_clock = tsxlock_posix_cond_clock,
     .cond_wait = tsxlock_posix_cond_wait,
     .cond_wake = tsxlock_posix_cond_wake,
-    .cond_destroy = tsxlock_posix_cond_destroy,
 };

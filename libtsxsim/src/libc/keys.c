@@ -19,8 +19,7 @@ WRAP(pthread_key_create, int, pthread_key_t *key, void (*destructor)(void *))
     for (unsigned i = 0; i < tsim.thread_count; i++)
         tsim_own(&tsim.threads[i])->values[*key] = NULL;
     keys[*key].destructor = destructor;
-    keys[*key].transient = tsim_heap_owns(key) ||
-                           (uintptr_t)key - (uintptr_t)tsx_sim_process_state() < TSX_SIM_STATE_SIZE;
+    keys[*key].transient = tsim_heap_owns(key);
     return 0;
 }
 

@@ -31,6 +31,24 @@ void tsx_sim_restore_label(void)
     LOCAL(self, own_account) = NULL;
 }
 
+static _Thread_local uint64_t own_serial;
+
+uint64_t tsx_sim_thread_serial(void)
+{
+    static uint64_t last;
+    struct thread *self = tsim_self;
+    return self != NULL ? LOCAL(self, own_serial) = ++last : 0;
+}
+
+/* Of a thread that began off the machine, nothing is known. */
+bool tsx_sim_thread_has_ended(uint64_t serial)
+{
+    for (struct thread *each = tsim.threads; each < tsim.threads + tsim.thread_count; each++)
+        if (each->state != THREAD_UNUSED && LOCAL(each, own_serial) == serial)
+            return each->state == THREAD_ENDED;
+    return serial != 0;
+}
+
 const char *tsim_use_lock_library(const char *backend)
 {
     tsim_lock_library = &tsx_sim_lock_library;
@@ -163,16 +181,6 @@ WRAP(pthread_rwlock_destroy, int, pthread_rwlock_t *lock)
     return tsim_rwlock_is_handed_over(lock) ? tsim_lock_library->rwlock_destroy(lock) : 0;
 }
 
-WRAP(pthread_cond_destroy, int, pthread_cond_t *condition)
-{
-    SELF_OR_RETURN(pthread_cond_destroy(condition));
-    if (tsim_lock_library == NULL)
-        return 0;
-    tsim_begin_errand(self, (struct errand){CALLER, .condition = condition});
-    tsim_lock_library->cond_destroy(condition);
-    return tsim_end_errand(self, 0);
-}
-
 /* No thread waits in a transaction: it goes back to the call that began that. So the errand of an
  * elided lock stands until the commit. */
 static _Thread_local struct errand current_errand;
@@ -205,7 +213,7 @@ void tsim_restate_wait(struct thread *thread)
     if (thread->state != THREAD_BLOCKED || errand->site == NULL)
         return;
     wait->site = errand->site;
-    if ((uintptr_t)wait->channel - (uintptr_t)errand->condition < sizeof(pthread_cond_t)) {
+    if (tsim_lock_library->awaits_signal(LOCAL(thread, *tsx_sim_thread_slot()))) {
         wait->what = "the condition";
         wait->channel = errand->condition;
         return;

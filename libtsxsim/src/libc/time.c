@@ -31,13 +31,21 @@ static struct timespec time_of(time_t start, uint64_t cycles)
                              (long)(cycles % hertz * 1000 / tsim.config.megahertz)};
 }
 
+uint64_t tsim_cycle_at(clockid_t clock, const struct timespec *time)
+{
+    if (time == NULL)
+        return NEVER;
+    time_t start = clock == CLOCK_REALTIME ? REALTIME_START : MONOTONIC_START;
+    return time->tv_sec < start ? 0 : cycles_of(time->tv_sec - start, time->tv_nsec);
+}
+
 bool tsim_deadline(const struct timespec *time, uint64_t *cycle)
 {
     *cycle = NEVER;
     if (time == NULL || !is_valid(time))
         return time == NULL;
-    time_t start = time->tv_sec >= REALTIME_START / 2 ? REALTIME_START : MONOTONIC_START;
-    *cycle = time->tv_sec < start ? 0 : cycles_of(time->tv_sec - start, time->tv_nsec);
+    bool calendar = time->tv_sec >= REALTIME_START / 2;
+    *cycle = tsim_cycle_at(calendar ? CLOCK_REALTIME : CLOCK_MONOTONIC, time);
     return true;
 }
 
@@ -68,13 +76,13 @@ static struct timespec read_clock(struct thread *self, clockid_t clock)
     return time_of(real ? REALTIME_START : MONOTONIC_START, tsx_sim_cycles());
 }
 
-uint64_t tsx_sim_now(void)
+uint64_t tsx_sim_now(clockid_t clock)
 {
     struct timespec now;
     if (tsim_self != NULL)
-        now = read_clock(tsim_self, CLOCK_MONOTONIC);
+        now = read_clock(tsim_self, clock);
     else
-        clock_gettime(CLOCK_MONOTONIC, &now);
+        clock_gettime(clock, &now);
     return (uint64_t)now.tv_sec * BILLION + (uint64_t)now.tv_nsec;
 }
 

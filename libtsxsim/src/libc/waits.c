@@ -202,15 +202,15 @@ static int wake_word(struct thread *self, const uint32_t *word, int count)
     return tsim_wake(self, word, count);
 }
 
-void tsx_sim_sleep(uint32_t *word, uint32_t expected, uint64_t deadline, bool nap)
+void tsx_sim_sleep(uint32_t *word, uint32_t expected, clockid_t clock,
+                   const struct timespec *deadline)
 {
     if (tsim_self == NULL) {
         sched_yield(); /* a sleep may always end early */
         return;
     }
-    struct timespec time = {(time_t)(deadline / 1000000000), (long)(deadline % 1000000000)};
-    struct wait wait = {"a change of", word, CALLER, .nap = nap, .expected = expected};
-    tsim_deadline(deadline == NEVER ? NULL : &time, &wait.deadline);
+    struct wait wait = {"a change of", word, CALLER, tsim_cycle_at(clock, deadline),
+                        .expected = expected};
     sleep_on_word(tsim_self, wait);
 }
 

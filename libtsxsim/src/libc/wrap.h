@@ -36,6 +36,7 @@ static inline int tsim_fail(int error)
 /* time.c: the cycle at which a clock shows `time`; NEVER for NULL. Returns false if it is no time.
  * The clocks are decades apart, so a deadline tells which of them it is on. */
 bool tsim_deadline(const struct timespec *time, uint64_t *cycle);
+uint64_t tsim_cycle_at(clockid_t clock, const struct timespec *time); /* for a valid time */
 bool tsim_timeout(const struct thread *self, const struct timespec *duration, uint64_t *cycle);
 
 /* threads.c */

@@ -1,4 +1,6 @@
 /* Condition variables. A lost wake-up makes these hang, which the simulated machine reports. */
+#include <string.h>
+
 #include "trial.h"
 
 enum {
@@ -90,10 +92,93 @@ static void broadcast(struct trial *trial)
     CHECK(trial, trial->cells[0].value == 8L * TRIAL_THREADS);
 }
 
+/* Odd actors have short deadlines. */
+static void wait_until_gone(struct actor *actor)
+{
+    struct trial *trial = actor->trial;
+    tsx_lock_t *lock = &trial->locks[0].lock;
+    CHECK(trial, tsx_lock(lock) == 0);
+    trial->cells[0].value++;
+    while (!trial->cells[1].value) {
+        struct timespec deadline = from_now(draw(actor, 60));
+        tsx_cond_t *cond = &trial->conds[0];
+        int error = actor->index % 2 ? tsx_cond_timedwait(cond, lock, &deadline)
+                                     : tsx_cond_wait(cond, lock);
+        CHECK(trial, error == 0 || error == ETIMEDOUT);
+    }
+    CHECK(trial, tsx_unlock(lock) == 0);
+}
+
+static void destroy_after_broadcast(struct trial *trial)
+{
+    tsx_lock_t *lock = &trial->locks[0].lock;
+    tsx_cond_t *cond = &trial->conds[0];
+    struct actor waiters[TRIAL_THREADS];
+    for (uint32_t i = 0; i < TRIAL_THREADS; i++)
+        actor_start(&waiters[i], trial, i, wait_until_gone);
+    for (tsx_lock(lock); trial->cells[0].value < TRIAL_THREADS; tsx_lock(lock)) {
+        tsx_unlock(lock);
+        doze(20);
+    }
+    CHECK(trial, tsx_cond_destroy(cond) == EBUSY);
+    trial->cells[1].value = 1;
+    tsx_cond_broadcast(cond);
+    CHECK(trial, tsx_cond_destroy(cond) == 0);
+    const tsx_cond_t reused = {UINT32_MAX, UINT32_MAX};
+    *cond = reused;
+    CHECK(trial, tsx_unlock(lock) == 0);
+    for (uint32_t i = 0; i < TRIAL_THREADS; i++)
+        actor_join(&waiters[i]);
+    CHECK(trial, memcmp(cond, &reused, sizeof reused) == 0);
+}
+
+/* Odd actors have short deadlines. */
+static void wait_once(struct actor *actor)
+{
+    struct trial *trial = actor->trial;
+    tsx_lock_t *lock = &trial->locks[0].lock;
+    CHECK(trial, tsx_lock(lock) == 0);
+    trial->cells[0].value++;
+    if (actor->index % 2) {
+        struct timespec deadline = from_now(draw(actor, 300));
+        actor->done = tsx_cond_timedwait(&trial->conds[0], lock, &deadline) == 0;
+    } else {
+        actor->done = tsx_cond_wait(&trial->conds[0], lock) == 0;
+    }
+    trial->cells[1].value += actor->done;
+    CHECK(trial, tsx_unlock(lock) == 0);
+}
+
+/* A wait that reports ETIMEDOUT has used up no signal: each goes to a thread that returns 0. */
+static void a_time_out_takes_no_signal(struct trial *trial)
+{
+    tsx_lock_t *lock = &trial->locks[0].lock;
+    const long signals = TRIAL_THREADS / 2;
+    struct actor waiters[TRIAL_THREADS];
+    for (uint32_t i = 0; i < TRIAL_THREADS; i++)
+        actor_start(&waiters[i], trial, i, wait_once);
+    for (tsx_lock(lock); trial->cells[0].value < TRIAL_THREADS; tsx_lock(lock)) {
+        tsx_unlock(lock);
+        doze(20);
+    }
+    for (long i = 0; i < signals; i++)
+        tsx_cond_signal(&trial->conds[0]);
+    for (; trial->cells[1].value < signals; tsx_lock(lock)) {
+        tsx_unlock(lock);
+        doze(20);
+    }
+    tsx_cond_broadcast(&trial->conds[0]);
+    CHECK(trial, tsx_unlock(lock) == 0);
+    for (uint32_t i = 0; i < TRIAL_THREADS; i++)
+        actor_join(&waiters[i]);
+}
+
 const struct scenario cond_scenarios[] = {
     {"wait_needs_the_lock", wait_needs_the_lock, &plain_subject, true},
     {"wait_times_out", wait_times_out, &plain_subject, false},
     {"bounded_buffer", bounded_buffer, &plain_subject, true},
     {"broadcast", broadcast, &plain_subject, false},
+    {"destroy_after_broadcast", destroy_after_broadcast, &plain_subject, false},
+    {"a_time_out_takes_no_signal", a_time_out_takes_no_signal, &plain_subject, false},
     {0},
 };

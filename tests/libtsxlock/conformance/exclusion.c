@@ -158,7 +158,7 @@ static void exclusion(struct trial *trial)
     tsx_class_stats(trial->lock_class, &stats);
     bool ours =
         trial->scenario.subject == &plain_subject || trial->scenario.subject == &writer_subject;
-    CHECK(trial, !ours || stats.acquisitions == (uint64_t)done / 2);
+    CHECK(trial, !ours || trial->uncounted || stats.acquisitions == (uint64_t)done / 2);
 }
 
 /* Takes locks in order, and uses each one's cell just before releasing it, in any order. */
@@ -229,8 +229,8 @@ static void ask_once(struct actor *actor)
 /* A thread that takes the lock again at once must still let a sleeper have a turn. */
 static void no_starvation(struct trial *trial)
 {
-    if (trial->backend == TSX_BACKEND_MUTEX)
-        return; /* pthreads make no such promise */
+    if (trial->backend == TSX_BACKEND_MUTEX || trial->backend == TSX_BACKEND_SPIN)
+        return; /* the baselines make no such promise */
     const struct subject *it = trial->scenario.subject;
     it->lock(&trial->locks[0]);
     doze(1);

@@ -12,13 +12,17 @@ static inline tsx_stats_t conform_on_host(tsx_backend_t backend, uint32_t seeds)
     const struct scenario *scenario;
     for (size_t i = 0; (scenario = scenario_at(i)); i++) {
         for (uint32_t seed = 0; seed < seeds; seed++) {
-            struct trial trial = {
-                .scenario = *scenario, .backend = backend, .seed = 6 + seed * 5, .rounds = 2000};
+            struct trial trial = {.scenario = *scenario,
+                                  .backend = backend,
+                                  .seed = 6 + seed * 5,
+                                  .rounds = 2000,
+                                  .uncounted = seed % 2};
             trial_run(&trial);
             cr_expect_null(trial.failure, "%s: %s of the %s, seed %u: %s",
                            tsx_backend_name(backend), scenario->name, scenario->subject->name,
                            trial.seed, trial.failure);
-            tsx_stats_add(&total, &trial.stats);
+            if (!trial.uncounted)
+                tsx_stats_add(&total, &trial.stats);
         }
     }
     cr_expect_eq(total.backend, tsx_backend_resolve(backend, NULL));

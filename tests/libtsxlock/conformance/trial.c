@@ -45,7 +45,8 @@ const struct subject writer_subject = {
 
 const struct scenario *scenario_at(size_t index)
 {
-    const struct scenario *lists[] = {exclusion_scenarios, rwlock_scenarios, cond_scenarios};
+    const struct scenario *lists[] = {exclusion_scenarios, rwlock_scenarios, cond_scenarios,
+                                      repeat_scenarios, clock_scenarios};
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         for (const struct scenario *scenario = lists[i]; scenario->name; scenario++) {
             if (index-- == 0)
@@ -88,7 +89,7 @@ void trial_run(void *argument)
     config.name = "trial";
     config.backend = trial->backend;
     config.policy = trial->policy;
-    config.statistics = true;
+    config.statistics = !trial->uncounted;
     CHECK(trial, tsx_class_create(&trial->lock_class, &config) == 0);
     for (int i = 0; i < TRIAL_LOCKS; i++)
         CHECK(trial, subject->init(&trial->locks[i], trial->lock_class) == 0);
@@ -100,7 +101,8 @@ void trial_run(void *argument)
         CHECK(trial, subject->destroy(&trial->locks[i]) == 0);
     trial->stats = (tsx_stats_t)TSX_STATS_INIT;
     CHECK(trial, tsx_class_stats(trial->lock_class, &trial->stats) == 0);
-    check_statistics(trial, &trial->stats);
+    if (!trial->uncounted)
+        check_statistics(trial, &trial->stats);
     tsx_class_destroy(trial->lock_class);
 }
 
@@ -153,17 +155,17 @@ void await_stage(struct trial *trial, int stage)
         doze(20);
 }
 
-struct timespec from_now(long microseconds)
+struct timespec from_now_on(clockid_t clock, long microseconds)
 {
     struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
+    clock_gettime(clock, &time);
     long nanoseconds = time.tv_nsec + microseconds * 1000;
     return (struct timespec){time.tv_sec + nanoseconds / 1000000000, nanoseconds % 1000000000};
 }
 
-bool has_passed(struct timespec deadline)
+bool has_passed_on(clockid_t clock, struct timespec deadline)
 {
-    struct timespec now = from_now(0);
+    struct timespec now = from_now_on(clock, 0);
     return now.tv_sec != deadline.tv_sec ? now.tv_sec > deadline.tv_sec
                                          : now.tv_nsec >= deadline.tv_nsec;
 }

@@ -54,6 +54,7 @@ struct trial {
     tsx_policy_t policy;
     uint32_t seed;
     uint32_t rounds;
+    bool uncounted; /* with statistics off, a lock takes other shortcuts */
 
     /* For the scenario. The locks are of the scenario's subject, and the rest starts as zero. */
     tsx_class_t *lock_class;
@@ -90,7 +91,8 @@ void trial_run(void *argument);
 /* Steps through every scenario; NULL past the last. */
 const struct scenario *scenario_at(size_t index);
 /* Each list ends with an empty entry. */
-extern const struct scenario exclusion_scenarios[], rwlock_scenarios[], cond_scenarios[];
+extern const struct scenario exclusion_scenarios[], rwlock_scenarios[], cond_scenarios[],
+    repeat_scenarios[], clock_scenarios[];
 
 void actor_start(struct actor *actor, struct trial *trial, uint32_t index,
                  void (*act)(struct actor *));
@@ -104,7 +106,9 @@ uint32_t draw(struct actor *actor, uint32_t bound);
 void doze(long microseconds);
 void await_stage(struct trial *trial, int stage);
 
-struct timespec from_now(long microseconds);
-bool has_passed(struct timespec deadline);
+struct timespec from_now_on(clockid_t clock, long microseconds);
+bool has_passed_on(clockid_t clock, struct timespec deadline);
+#define from_now(microseconds) from_now_on(CLOCK_MONOTONIC, microseconds)
+#define has_passed(deadline) has_passed_on(CLOCK_MONOTONIC, deadline)
 
 #endif

@@ -1,6 +1,7 @@
 tsx_add_test(locks-posix SOURCES posix_test.c LIBRARIES tsxlock::tsxlock test-helpers)
 target_compile_definitions(test-locks-posix PRIVATE
-  SUBJECT_FOLDER="${CMAKE_CURRENT_BINARY_DIR}" HAVE_LIBDW=${TSX_HAVE_LIBDW})
+  SUBJECT_FOLDER="${CMAKE_CURRENT_BINARY_DIR}" HAVE_LIBDW=${TSX_HAVE_LIBDW}
+  CORE_ARCHIVE="$<TARGET_FILE:tsxlock-static>" POSIX_ARCHIVE="$<TARGET_FILE:tsxlock-posix>")
 
 function(add_posix_subject flavour)
   cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES;OPTIONS" ${ARGN})

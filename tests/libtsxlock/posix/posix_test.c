@@ -126,6 +126,12 @@ Test(report, repeats_for_a_seed)
 TEST_EACH_BACKEND(deadlock, names_each_lock_its_holder_and_the_call)
 {
     struct run run = simulate(SUBJECT("simulated"), "deadlock", setting_for(*backend));
+    if (*backend == TSX_BACKEND_SPIN) { /* its waiters never sleep */
+        expect_failure(run, 1, "livelock");
+        if (HAVE_LIBDW)
+            expect_contains(run.err, "0 runs, and keeps looking at right+");
+        return;
+    }
     expect_failure(run, 1, "deadlock");
     cr_expect_eq(count_occurrences(run.err, "held by thread 0"), 2, "%s", run.err);
     if (!HAVE_LIBDW)
@@ -192,4 +198,22 @@ Test(library, that_locks_one_of_the_program_s_mutexes_is_refused)
     expect_done(SUBJECT("simulated"), "share_with_library", "");
     expect_failure(simulate(SUBJECT("simulated"), "share_with_library", "pthread=rtm"), 1,
                    "also locked in a library");
+}
+
+/* A program's allocator, and all its pthread locks, may be running on the library. */
+Test(imports, only_the_mutex_backend_takes_a_pthread_lock_and_nothing_allocates)
+{
+    const char *forbidden[] = {"alloc", "free", "memalign", "strdup", "pthread_", "tls_get_addr"};
+    char *listing = strdup(run_output(RUN("nm", "-uAP", CORE_ARCHIVE, POSIX_ARCHIVE)));
+    cr_assert(strstr(listing, " mmap ") && strstr(listing, " pthread_mutex_lock "));
+    for (char *line = strtok(listing, "\n"); line; line = strtok(NULL, "\n")) {
+        const char *symbol = strstr(line, "]: ") + 3;
+        bool in_baseline = strstr(line, "libtsxlock.a[mutex.") && strstr(symbol, "pthread_");
+        if (in_baseline || strstr(symbol, "tsxlock_") || strstr(symbol, "san_") ||
+            strstr(symbol, "pthread_atfork "))
+            continue;
+        for (size_t i = 0; i < sizeof forbidden / sizeof *forbidden; i++)
+            cr_expect_null(strstr(symbol, forbidden[i]), "%s", line);
+    }
+    free(listing);
 }

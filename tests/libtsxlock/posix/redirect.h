@@ -47,10 +47,5 @@ __attribute__((weak)) tsx_class_t *tsxlock_posix_class(const void *lock, const v
         tsxlock_posix_cond_wake(cond, true); \
         0;                                   \
     })
-#define pthread_cond_destroy(cond)        \
-    ({                                    \
-        tsxlock_posix_cond_destroy(cond); \
-        0;                                \
-    })
 
 #endif

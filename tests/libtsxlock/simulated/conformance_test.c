@@ -19,7 +19,8 @@ static void conform(tsx_backend_t backend, uint32_t seeds)
             if (failure)
                 cr_assert_fail("%s: %s of the %s, seed %u: %s", tsx_backend_name(backend),
                                scenario->name, scenario->subject->name, seed, failure);
-            tsx_stats_add(&total, &explored.stats);
+            if (!explored.uncounted)
+                tsx_stats_add(&total, &explored.stats);
         }
         cr_expect_eq(total.backend, backend);
         cr_expect(!elides || !scenario->elides || total.commits > 0, "%s of the %s never elided",

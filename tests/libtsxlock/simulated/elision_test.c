@@ -26,7 +26,7 @@ static tsx_stats_t run_with(void (*function)(struct trial *), const struct subje
     machine.strays = 0;
     const char *failure =
         simulate(&machine, (struct scenario){"", function, subject, true}, backend, policy);
-    cr_assert_null(failure, "%s", failure);
+    cr_assert_null(failure, "%s: %s", tsx_backend_name(backend), failure);
     return explored.stats;
 }
 
@@ -86,6 +86,40 @@ Test(elision, statistics_abort_nothing)
     FOR_EACH_ELIDING_BACKEND (backend) {
         tsx_stats_t stats = run(disjoint_and_watched, backend);
         cr_expect(stats.commits == THREADS * SECTIONS && stats.aborted == 0);
+    }
+}
+
+static void time_empty_sections(struct trial *trial)
+{
+    tsx_class_set_statistics(trial->lock_class, seed % 2);
+    use_lock(trial, 0, 1);
+    uint64_t start = tsx_sim_cycles();
+    for (int i = 0; i < SECTIONS; i++) {
+        if (tsx_sim_xbegin() == TSX_SIM_STARTED)
+            tsx_sim_xend();
+    }
+    uint64_t middle = tsx_sim_cycles();
+    for (int i = 0; i < SECTIONS; i++) {
+        tsx_lock(&trial->locks[0].lock);
+        tsx_unlock(&trial->locks[0].lock);
+    }
+    trial->cells[1].value = (long)(tsx_sim_cycles() - middle);
+    trial->cells[0].value = (long)(middle - start);
+}
+
+Test(elision, an_uncontended_section_costs_at_most_two_bare_transactions)
+{
+#ifndef __OPTIMIZE__
+    cr_skip_test("the build is not optimized");
+#endif
+    FOR_EACH_ELIDING_BACKEND (backend) {
+        for (seed = 1; seed <= 2; seed++) {
+            tsx_stats_t stats = run(time_empty_sections, backend);
+            cr_expect(seed % 2 == 0 || stats.commits == SECTIONS + 1);
+            cr_expect_leq(explored.cells[1].value, 2 * explored.cells[0].value, "%s: %ld, bare %ld",
+                          tsx_backend_name(backend), explored.cells[1].value,
+                          explored.cells[0].value);
+        }
     }
 }
 
@@ -232,7 +266,8 @@ static void release_sleepers(struct trial *trial)
     CHECK(trial, !has_passed(soon));
 }
 
-/* A nap ends by itself, so a lost wake shows only as a delay. */
+/* A nap ends by itself, so a lost wake may show only as a delay. Under `spin`, the release has to
+ * get its turn at the line among the swaps. */
 Test(elision, every_sleeper_is_woken_in_turn)
 {
     FOR_EACH_BACKEND (backend)

@@ -2,16 +2,23 @@
 
 struct trial explored;
 
-const char *simulate(const tsx_sim_config_t *machine, struct scenario scenario,
-                     tsx_backend_t backend, tsx_policy_t policy)
+static const char *run_trial(const tsx_sim_config_t *machine, struct scenario scenario,
+                             tsx_backend_t backend, tsx_policy_t policy, bool uncounted)
 {
     explored = (struct trial){.scenario = scenario,
                               .backend = backend,
                               .policy = policy,
                               .seed = (uint32_t)machine->seed,
-                              .rounds = 40};
+                              .rounds = 40,
+                              .uncounted = uncounted};
     const tsx_sim_report_t *report = tsx_sim_run(machine, trial_run, &explored);
     return report->outcome == TSX_SIM_DONE ? explored.failure : report->message;
+}
+
+const char *simulate(const tsx_sim_config_t *machine, struct scenario scenario,
+                     tsx_backend_t backend, tsx_policy_t policy)
+{
+    return run_trial(machine, scenario, backend, policy, false);
 }
 
 const char *explore(struct scenario scenario, tsx_backend_t backend, uint32_t seed)
@@ -29,5 +36,5 @@ const char *explore(struct scenario scenario, tsx_backend_t backend, uint32_t se
         machine.abort_rate = 0.2;
     if (seed % 2)
         machine.preempt_period = 3000;
-    return simulate(&machine, scenario, backend, (tsx_policy_t)(seed / 2 % 3));
+    return run_trial(&machine, scenario, backend, (tsx_policy_t)(seed / 2 % 3), seed % 3 == 1);
 }

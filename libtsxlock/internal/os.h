@@ -34,6 +34,9 @@ static inline struct timespec os_timespec(uint64_t deadline)
 #define os_identify_thread tsx_sim_thread_serial
 #define os_thread_has_ended tsx_sim_thread_has_ended
 
+/* A run must repeat, and address randomization moves whole pages. */
+#define OS_HASHABLE_BITS ((uintptr_t)4095)
+
 static inline void os_sleep(uint32_t *word, uint32_t expected, uint64_t deadline)
 {
     struct timespec until = os_timespec(deadline);
@@ -45,6 +48,8 @@ static inline void os_sleep(uint32_t *word, uint32_t expected, uint64_t deadline
 #include <linux/futex.h>
 #include <sys/syscall.h>
 #include <unistd.h>
+
+#define OS_HASHABLE_BITS UINTPTR_MAX /* of an address */
 
 static inline uint64_t os_read_clock(clockid_t clock)
 {

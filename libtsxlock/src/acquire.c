@@ -62,8 +62,8 @@ static bool may_repeat(struct thread *thread, const struct tsx_core *core, lock_
 {
     if (mode == MODE_LOCK)
         return core->lock_class & RECURSIVE_TAG;
-    return mode == MODE_READ && class_of(core)->repeated_reads &&
-           find_hold(thread, core)->mode == MODE_READ;
+    const struct hold *hold = find_hold(thread, core);
+    return mode == MODE_READ && class_of(core)->repeated_reads && hold && hold->mode == MODE_READ;
 }
 
 int tsxlock_acquire(struct tsx_core *core, lock_mode_t mode, uint64_t deadline, const void *site)

@@ -93,33 +93,36 @@ static ALWAYS_INLINE holding_t by_shortcut(elision_t elision, bool owes)
         {.holds = 1, .elided = 1, .elision = (uint8_t)elision, .by_shortcut = true, .owes = owes}};
 }
 
-/* Whether the shortcut applies. If the class counts, it sets `*count` to what the commit raises. */
-static ALWAYS_INLINE bool may_elide_by_shortcut(struct tsx_core *core, const struct thread *thread,
-                                                const tsx_class_t *lock_class, uint64_t **count)
+/* Points `owed` at the thread's count for a class. Returns false if it has none yet. */
+static ALWAYS_INLINE bool find_owed(struct thread *thread, const tsx_class_t *lock_class)
+{
+    if (likely(thread->owed_to == lock_class))
+        return true;
+    struct counter *counter = find_counter(thread, lock_class);
+    thread->owed = &counter->plain;
+    thread->owed_to = counter->lock_class;
+    return thread->owed_to != NULL;
+}
+
+/* Whether the shortcut applies. If so, `*owes` says whether the commit is to be counted. */
+static ALWAYS_INLINE bool may_elide_by_shortcut(struct tsx_core *core, struct thread *thread,
+                                                const tsx_class_t *lock_class, bool *owes)
 {
     if (thread->holding.bits != 0 || load_relaxed(word_of(core)) != 0 ||
         !policy_is_settled(read_history(core)))
         return false;
-    if (likely(!load_relaxed(&lock_class->counting)))
-        return true;
-    struct counter *counter = find_counter(thread, lock_class);
-    *count = &counter->plain;
-    return counter->lock_class != NULL;
+    *owes = load_relaxed(&lock_class->counting);
+    return likely(!*owes) || find_owed(thread, lock_class);
 }
 
 /* Runs in the transaction, as record_elision() does. */
 static ALWAYS_INLINE void record_shortcut(struct tsx_core *core, lock_mode_t mode,
-                                          struct thread *thread, elision_t elision, uint64_t *count)
+                                          struct thread *thread, elision_t elision, bool owes)
 {
     thread->holds[0].core = core;
     thread->holds[0].bits =
         (struct hold){.mode = (uint8_t)mode, .elided = true, .began = true}.bits;
-    if (count) {
-        thread->owed = count;
-        thread->holding.bits = by_shortcut(elision, true).bits;
-    } else {
-        thread->holding.bits = by_shortcut(elision, false).bits;
-    }
+    thread->holding.bits = owes ? by_shortcut(elision, true).bits : by_shortcut(elision, false).bits;
 }
 
 /* Ends a section that the shortcut began for this lock, and in which nothing else is on record.

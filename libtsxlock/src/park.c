@@ -10,7 +10,7 @@ typedef enum semaphore {
 
 static struct bucket *bucket_of(struct key key)
 {
-    uint32_t hash = scatter((uintptr_t)key.address + key.purpose);
+    uint32_t hash = scatter(((uintptr_t)key.address & OS_HASHABLE_BITS) + key.purpose);
     return &this_process->buckets[index_below(hash, BUCKETS)];
 }
 

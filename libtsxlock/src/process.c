@@ -9,7 +9,7 @@
 
 #ifndef TSX_SIMULATED
 struct process tsxlock_process;
-_Thread_local struct thread *tsxlock_thread;
+_Thread_local struct thread *tsxlock_thread __attribute__((tls_model("initial-exec")));
 #endif
 
 struct process *tsxlock_latch_registry(void)

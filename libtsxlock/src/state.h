@@ -113,6 +113,7 @@ struct thread {
     uint32_t random;
     const struct tsx_core *committed; /* the lock that began its last commit; maybe gone by now */
     uint64_t *owed;                   /* a count to raise when its transaction commits */
+    const tsx_class_t *owed_to;       /* whose count that is; NULL if `owed` is stale */
     struct hold holds[MAX_ELIDED + TSX_MAX_RWLOCKS];
     struct tally deferred[MAX_DEFERRED]; /* until the transaction commits */
     struct extra_hold *extras;

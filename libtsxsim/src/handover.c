@@ -7,7 +7,7 @@
  */
 #include "cache.h"
 
-#define PATIENCE 1024 /* cycles for which a request can be passed over */
+#define PATIENCE 1024 /* cycles of being passed over that earn a request a lead of one */
 
 struct handover {
     uint64_t start;
@@ -76,31 +76,18 @@ static void overtake_stores(const struct thread *self, const struct line *line, 
     }
 }
 
-static bool is_passing_another(const struct thread *self, const struct line *line)
-{
-    const struct thread *other = tsim.timeline;
-    for (; other != NULL && other->due <= self->clock; other = other->next) {
-        if (other->awaited == line && other->planned_turn < self->planned_turn &&
-            other->planned_turn + PATIENCE < self->clock)
-            return true;
-    }
-    return false;
-}
-
 /* A locked instruction can keep the line beyond the turn that was planned for the next request.
  * That one then meets those behind it in the same cycle, and may lose to them. But no real
  * interconnect starves a request, as a loop of swaps would do here to the store that it waits for.
- */
+ * So the longer one has been passed over, the earlier it looks. */
 static void await_turn(struct thread *self, const struct line *line, uint64_t planned)
 {
-    self->awaited = line;
-    self->planned_turn = planned;
-    for (uint64_t turn = planned; turn > self->clock;) {
-        self->clock = turn;
+    for (uint64_t turn = planned; turn > self->clock; turn = line->busy) {
+        uint64_t lead = tsim_min((turn - planned) / PATIENCE, turn - self->clock);
+        self->clock = turn - lead;
         tsim_sync(self);
-        turn = tsim_max(line->busy, self->clock + is_passing_another(self, line));
+        self->clock += lead;
     }
-    self->awaited = NULL;
 }
 
 void tsim_await_handover(struct thread *self, struct line *line, uint64_t bytes,

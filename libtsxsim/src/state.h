@@ -165,8 +165,6 @@ struct thread {
     struct activity activity;
     struct pipeline pipeline;
     struct late_store late_store;
-    const struct line *awaited; /* in a hand-over; stale after an abort there */
-    uint64_t planned_turn;
     struct core *core;
     uint64_t cpu_bit;
     unsigned cpu;

@@ -3,8 +3,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <tsxlock/tsxlock.h>
+
 #include "conformance/each_backend.h"
-#include "state.h"
 
 enum {
     WAITERS = 3
@@ -126,6 +127,7 @@ TEST_EACH_BACKEND(forking, a_child_holds_its_parent_s_rwlock_without_the_waiters
     fork_beside(write_once, &rwlock, releasing_frees_rwlock, release_rwlock);
 }
 
+static tsx_class_t *counted_class;
 static int waiting;
 static bool signalled;
 
@@ -142,14 +144,15 @@ static void *wait_for_signal(void *unused)
 static bool has_no_waiter(void)
 {
     tsx_stats_t stats = TSX_STATS_INIT;
-    bool counted = tsx_class_stats(class_of(&lock.core), &stats) == 0 && stats.acquisitions > 1;
+    bool counted = tsx_class_stats(counted_class, &stats) == 0 && stats.acquisitions > 1;
     tsx_cond_signal(&cond);
     return counted && tsx_cond_destroy(&cond) == 0 && releasing_frees_lock();
 }
 
 TEST_EACH_BACKEND(forking, a_child_s_condition_has_no_waiters_and_their_counts_remain)
 {
-    cr_assert_eq(tsx_lock_init(&lock, make_class(*backend)), 0);
+    counted_class = make_class(*backend);
+    cr_assert_eq(tsx_lock_init(&lock, counted_class), 0);
     pthread_t waiters[2];
     for (int i = 0; i < 2; i++)
         cr_assert_eq(pthread_create(&waiters[i], NULL, wait_for_signal, NULL), 0);

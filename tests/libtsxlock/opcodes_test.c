@@ -248,7 +248,9 @@ static void expect_instructions(tsx_backend_t backend, bool counted, const char 
                                 uint32_t most)
 {
     set_up(BOTH, backend, 9);
+    script_start(&processor);
     tsx_class_set_statistics(lock_class, counted);
+    script_stop();
     instructions_of(tsx_lock, tsx_unlock); /* the first takes the long way */
     const uint32_t in_empty_functions = 2 * 4;
     uint32_t overhead = instructions_of(do_nothing, do_nothing) - in_empty_functions;

@@ -68,14 +68,14 @@ static bool try_hle(struct request *request)
 static int shortcut(struct tsx_core *core, lock_mode_t mode, uint64_t deadline, const void *site,
                     struct thread *thread, const tsx_class_t *lock_class)
 {
-    uint64_t *count = NULL;
-    if (!may_elide_by_shortcut(core, thread, lock_class, &count) || cpu_xtest())
+    bool owes;
+    if (!may_elide_by_shortcut(core, thread, lock_class, &owes) || cpu_xtest())
         return tsxlock_acquire(core, mode, deadline, site);
     cpu_label(lock_class->blank.name);
     bool taken = swap(core, 0, word_entered(0, mode, thread->owner));
     if (unlikely(!taken || !cpu_xtest()))
         return tsxlock_resume(core, mode, deadline, site, last_status(), taken);
-    record_shortcut(core, mode, thread, ELISION_HLE, count);
+    record_shortcut(core, mode, thread, ELISION_HLE, owes);
     return 0;
 }
 

@@ -56,14 +56,14 @@ static bool try_rtm(struct request *request)
 static int shortcut(struct tsx_core *core, lock_mode_t mode, uint64_t deadline, const void *site,
                     struct thread *thread, const tsx_class_t *lock_class)
 {
-    uint64_t *count = NULL;
-    if (!may_elide_by_shortcut(core, thread, lock_class, &count))
+    bool owes;
+    if (!may_elide_by_shortcut(core, thread, lock_class, &owes))
         return tsxlock_acquire(core, mode, deadline, site);
     cpu_label(lock_class->blank.name);
     uint32_t status = begin(core, mode);
     if (unlikely(status != XBEGIN_STARTED))
         return tsxlock_resume(core, mode, deadline, site, status, false);
-    record_shortcut(core, mode, thread, ELISION_RTM, count);
+    record_shortcut(core, mode, thread, ELISION_RTM, owes);
     return 0;
 }
 

@@ -35,7 +35,6 @@ TSAN_HOOK int __tsan_mutex_pre_unlock(void *lock, unsigned flags);
 TSAN_HOOK void __tsan_mutex_post_unlock(void *lock, unsigned flags);
 TSAN_HOOK void __tsan_mutex_pre_signal(void *lock, unsigned flags);
 TSAN_HOOK void __tsan_mutex_post_signal(void *lock, unsigned flags);
-TSAN_HOOK void __tsan_acquire(void *address);
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
 static inline bool detector_is_present(void)
@@ -74,12 +73,16 @@ static inline void detector_after_unlock(void *lock, bool shared)
         __tsan_mutex_post_unlock(lock, detector_flags(shared, false));
 }
 
-/* A destroyer that found the lock free comes after its last holder. */
+/* A destroyer that found the lock free comes after its last holders. Only taking the lock for
+ * writing says so of readers too. */
 static inline void detector_after_destroy(void *lock)
 {
     if (!detector_is_present())
         return;
-    __tsan_acquire(lock);
+    detector_before_lock(lock, false, true);
+    detector_after_lock(lock, false, true, false);
+    detector_before_unlock(lock, false);
+    detector_after_unlock(lock, false);
     __tsan_mutex_destroy(lock, 0);
 }
 

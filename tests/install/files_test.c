@@ -2,6 +2,7 @@
 #include <criterion/criterion.h>
 #include <dlfcn.h>
 #include <glob.h>
+#include <stdio.h>
 
 #include "consumer.h"
 #include "release/rows.h"
@@ -109,6 +110,31 @@ Test(files, each_header_stands_alone_in_c_and_cxx)
         run_output(RUN(COMPILER, "-xc", "-std=c11", STRICTLY));
         run_output(RUN("c++", "-xc++", "-std=c++11", STRICTLY));
     }
+}
+
+/* By Clang if it is there, since the build's own C++ tests are mostly GCC's. */
+Test(files, the_cxx_header_stands_alone)
+{
+    skip_without("c++");
+    const char *search = formatted("-I%s/include", install_and_move());
+    const char *source = scratch_file("user.cpp", "#include <tsxlock/tsxlock.hpp>\n");
+    run_output(RUN(find_program("clang++") != NULL ? "clang++" : "c++", "-std=c++11",
+                   "-fsyntax-only", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion",
+                   "-Wold-style-cast", "-Werror", search, source));
+}
+
+/* dlopen() takes these bytes from a small reserve that all of a process's libraries share. */
+Test(files, the_locks_need_one_pointer_of_static_tls)
+{
+    const char *segments =
+        run_output(RUN("readelf", "--segments", "--wide",
+                       formatted("%s/" LIBDIR "/libtsxlock.so", install_and_move())));
+    const char *row = strstr(segments, " TLS ");
+    size_t size, alignment;
+    cr_assert_not_null(row, "%s", segments);
+    cr_assert_eq(sscanf(row, " TLS %*x %*x %*x %*x %zx %*s %zx", &size, &alignment), 2, "%s", row);
+    cr_expect_leq(size, sizeof(void *));
+    cr_expect_leq(alignment, sizeof(void *));
 }
 
 Test(files, none_points_into_the_checkout)

@@ -1,7 +1,7 @@
 file(GLOB backends CONFIGURE_DEPENDS src/backends/*.c)
 set(sources
-  acquire.c backend.c class.c cond.c count.c detect.c elide.c extra.c linger.c lock.c memory.c park.c
-  process.c stats.c thread.c totals.c turns.c word.c)
+  acquire.c backend.c class.c cond.c count.c detect.c elide.c extra.c fork.c linger.c lock.c
+  memory.c park.c process.c stats.c thread.c totals.c turns.c word.c)
 list(TRANSFORM sources PREPEND src/)
 list(APPEND sources ${backends})
 

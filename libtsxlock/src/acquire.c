@@ -2,6 +2,7 @@
 #include "count.h"
 #include "elide.h"
 #include "extra.h"
+#include "fork.h"
 #include "race_detector.h"
 
 /* For a tsx_lock_t that has no hold. */
@@ -29,6 +30,7 @@ int tsxlock_destroy(struct tsx_core *core, bool rwlock)
     tsxlock_start();
     if (tsxlock_is_held(core, rwlock))
         return EBUSY;
+    mend_after_fork(core);
     detector_look_away(core);
     int error = class_of(core)->backend.destroy(core, rwlock);
     detector_look_back(core);
@@ -44,9 +46,12 @@ int tsxlock_submit(struct request *request)
     struct tally *tally = &request->tally;
     bool shared = request->mode == MODE_READ;
     bool may_fail = request->deadline != NO_DEADLINE;
+    mend_after_fork(request->core);
+    detector_enter_call(tally->site);
     detector_before_lock(request->core, shared, may_fail);
     int error = tally->lock_class->backend.acquire(request);
     detector_after_lock(request->core, shared, may_fail, error != 0);
+    detector_leave_call();
 
     if (!error && request->mode != MODE_LOCK && !tally->elided)
         add_hold(request->thread, request->core, request->mode);

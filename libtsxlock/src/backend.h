@@ -51,8 +51,11 @@ struct backend {
     int (*init)(struct tsx_core *core, bool rwlock);
     /* Returns 0, or EBUSY if any thread holds the lock. */
     int (*destroy)(struct tsx_core *core, bool rwlock);
-    /* After a fork: removes every trace of waiters, and leaves the caller what it held. */
-    void (*mend_in_child)(struct tsx_core *core, bool rwlock);
+    /* Optional, for a forked child (fork.h). The first removes the waiters' marks from the lock,
+     * before the child's first wait for it. The second runs at the fork, for a reader-writer lock
+     * that has a waiter or that the caller holds, and may only read `core`. */
+    void (*forget_waiters)(struct tsx_core *core);
+    void (*renew_rwlock)(struct tsx_core *core);
 };
 
 /* What runs for a request other than TSX_BACKEND_DEFAULT; `why` may be NULL. */

@@ -7,7 +7,7 @@ static shortcut_t shortcuts_for(const struct backend *backend, bool counting, bo
 {
     if (detector_is_present())
         return SHORTCUT_NONE;
-    shortcut_t shortcut = backend->swaps_word ? SHORTCUT_RELEASE : SHORTCUT_NONE;
+    shortcut_t shortcut = backend->swaps_word || backend->elides ? SHORTCUT_RELEASE : SHORTCUT_NONE;
     if (backend->unlock)
         shortcut |= SHORTCUT_UNLOCK;
     if (backend->swaps_word && !observed)
@@ -132,6 +132,7 @@ void tsx_class_set_statistics(tsx_class_t *lock_class, bool enabled)
 
 void tsx_observe(tsx_observer_t *observer)
 {
+    detector_release(&this_process->observer); /* under the latch, it would be ignored */
     /* This does not start the library: a profiler calls it before main() has had its say. */
     struct process *process = tsxlock_latch_registry();
     /* Release: pairs with the load in observe(), so the observer sees what was set up for it. */

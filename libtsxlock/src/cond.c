@@ -6,6 +6,7 @@
 #include "cond.h"
 
 #include "extra.h"
+#include "fork.h"
 #include "word.h"
 
 static struct key key_of(const tsx_cond_t *cond)
@@ -58,7 +59,7 @@ static void take_again(struct thread *thread, struct tsx_core *core, const void 
 {
     if (purpose_of(&thread->waiter) == FOR_WORD) {
         struct request request = make_request(thread, core, MODE_LOCK, NO_DEADLINE, site);
-        request.queued = request.woken = true;
+        request.queued = request.woken = request.must_nap = true;
         tsxlock_submit(&request);
         store_relaxed(&thread->awaited, NULL);
     } else {
@@ -73,6 +74,7 @@ int tsxlock_cond_wait(tsx_cond_t *cond, struct tsx_core *core, uint64_t deadline
         return EPERM;
     struct thread *thread = this_thread;
     tsxlock_leave_transaction();
+    mend_after_fork(core); /* a signal may mark the lock for this thread */
     join(cond, thread, core);
     tsxlock_release(core, false);
     bool signalled = await_signal(cond, thread, deadline);

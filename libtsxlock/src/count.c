@@ -1,5 +1,7 @@
 #include "count.h"
 
+#include "race_detector.h"
+
 static uint32_t retry_bucket(uint32_t retries)
 {
     uint32_t bucket = retries ? 32 - (uint32_t)__builtin_clz(retries) : 0;
@@ -121,6 +123,7 @@ static void observe(const struct tally *tally)
     tsx_observer_t *observer = __atomic_load_n(&this_process->observer, __ATOMIC_ACQUIRE);
     if (!observer)
         return;
+    detector_acquire(&this_process->observer);
     tsxlock_leave_transaction(); /* one that the program began for itself */
     tsx_stats_t stats = tally->lock_class->blank;
     add_tally(&stats, tally);

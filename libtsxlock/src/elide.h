@@ -122,7 +122,8 @@ static ALWAYS_INLINE void record_shortcut(struct tsx_core *core, lock_mode_t mod
     thread->holds[0].core = core;
     thread->holds[0].bits =
         (struct hold){.mode = (uint8_t)mode, .elided = true, .began = true}.bits;
-    thread->holding.bits = owes ? by_shortcut(elision, true).bits : by_shortcut(elision, false).bits;
+    thread->holding.bits =
+        owes ? by_shortcut(elision, true).bits : by_shortcut(elision, false).bits;
 }
 
 /* Ends a section that the shortcut began for this lock, and in which nothing else is on record.
@@ -130,8 +131,6 @@ static ALWAYS_INLINE void record_shortcut(struct tsx_core *core, lock_mode_t mod
 static ALWAYS_INLINE bool commit_by_shortcut(struct tsx_core *core, struct thread *thread)
 {
     uint64_t holding = thread->holding.bits;
-    if (likely(holding == 0))
-        return false;
     uint64_t owes = (holding_t){{.owes = true}}.bits;
     bool rtm = (holding & ~owes) == by_shortcut(ELISION_RTM, false).bits;
     if ((!rtm && (holding & ~owes) != by_shortcut(ELISION_HLE, false).bits) ||

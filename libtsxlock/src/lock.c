@@ -3,6 +3,11 @@
 #include "elide.h"
 #include "shortcut.h"
 
+static ALWAYS_INLINE bool is_eliding(const struct thread *thread)
+{
+    return unlikely(thread->holding.elision != ELISION_NONE);
+}
+
 /* A queue lock that has waiters is not taken out of turn. */
 static ALWAYS_INLINE bool has_no_queue(const struct tsx_core *core)
 {
@@ -125,8 +130,8 @@ int tsx_unlock(tsx_lock_t *lock)
     struct tsx_core *core = &lock->core;
     if (unlikely(!thread))
         return EPERM;
-    if (commit_by_shortcut(core, thread))
-        return 0;
+    if (is_eliding(thread))
+        return commit_by_shortcut(core, thread) ? 0 : tsxlock_release(core, false);
     if (likely(!(core->lock_class & RECURSIVE_TAG)) || thread->extra_count == 0) {
         const tsx_class_t *lock_class = class_of(core);
         shortcut_t shortcut = load_relaxed(&lock_class->shortcut);
@@ -211,9 +216,10 @@ static ALWAYS_INLINE int release_word(struct tsx_core *core, lock_mode_t mode)
 static NEVER_INLINE int release_rwlock(struct tsx_core *core, struct thread *thread)
 {
     uint32_t holds = thread->holding.holds;
-    if (!(load_relaxed(&class_of(core)->shortcut) & SHORTCUT_RELEASE))
+    if (is_eliding(thread))
         return commit_by_shortcut(core, thread) ? 0 : tsxlock_release(core, true);
-    if (holds == 0 || thread->holds[holds - 1].core != core || thread->extra_count > 0)
+    if (!(load_relaxed(&class_of(core)->shortcut) & SHORTCUT_RELEASE) || holds == 0 ||
+        thread->holds[holds - 1].core != core || thread->extra_count > 0)
         return tsxlock_release(core, true);
     thread->holding.holds--;
     return release_word(core, thread->holds[holds - 1].mode);

@@ -36,8 +36,8 @@ void tsxlock_append(struct bucket *bucket, struct waiter *waiter, struct key key
 
 void tsxlock_remove(struct bucket *bucket, struct waiter *waiter)
 {
-    if (bucket->first == waiter)
-        store_relaxed(&bucket->first, waiter->next == waiter ? NULL : waiter->next);
+    if (bucket->first == waiter) /* release: pairs with tsxlock_is_surely_empty() */
+        store_release(&bucket->first, waiter->next == waiter ? NULL : waiter->next);
     waiter->prior->next = waiter->next;
     waiter->next->prior = waiter->prior;
     store_relaxed(&waiter->key.purpose, FOR_NOTHING);

@@ -19,7 +19,8 @@ typedef enum purpose {
     FOR_NOTHING,
     FOR_WORD,
     FOR_SIGNAL,
-    FOR_TICKET, /* plus its number */
+    FOR_MENDING, /* see fork.h */
+    FOR_TICKET,  /* plus its number */
 } purpose_t;
 
 struct key {

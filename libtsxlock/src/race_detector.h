@@ -35,11 +35,42 @@ TSAN_HOOK int __tsan_mutex_pre_unlock(void *lock, unsigned flags);
 TSAN_HOOK void __tsan_mutex_post_unlock(void *lock, unsigned flags);
 TSAN_HOOK void __tsan_mutex_pre_signal(void *lock, unsigned flags);
 TSAN_HOOK void __tsan_mutex_post_signal(void *lock, unsigned flags);
+TSAN_HOOK void __tsan_acquire(void *address);
+TSAN_HOOK void __tsan_release(void *address);
+TSAN_HOOK void __tsan_func_entry(void *site);
+TSAN_HOOK void __tsan_func_exit(void);
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
 static inline bool detector_is_present(void)
 {
     return !INSTRUMENTED && unlikely(__tsan_mutex_pre_lock != NULL);
+}
+
+/* It learns of a call from the function that is called, so without these a report would leave out
+ * the line that took the lock. */
+static inline void detector_enter_call(const void *site)
+{
+    if (detector_is_present())
+        __tsan_func_entry((void *)(uintptr_t)site);
+}
+
+static inline void detector_leave_call(void)
+{
+    if (detector_is_present())
+        __tsan_func_exit();
+}
+
+/* Beside a release store and an acquire load by which the library passes on the program's data. */
+static inline void detector_release(void *address)
+{
+    if (detector_is_present())
+        __tsan_release(address);
+}
+
+static inline void detector_acquire(void *address)
+{
+    if (detector_is_present())
+        __tsan_acquire(address);
 }
 
 /* A call that can give up cannot be part of a deadlock, which is what `may_fail` tells it. */

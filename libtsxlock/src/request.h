@@ -26,6 +26,7 @@ struct request {
     bool eager;          /* it is the only thread that polls the word, and so need not back off */
     bool queued;         /* in the word's queue */
     bool woken;          /* as the first of that queue */
+    bool must_nap;       /* before it trusts a mark: see note_mark() in word.c */
     bool has_claimed;    /* the next turn */
     uint64_t spin_start; /* in cycles; 0 until it spins, and again after each sleep */
     uint64_t first_sleep;

@@ -18,7 +18,7 @@ typedef enum shortcut {
     SHORTCUT_SWAP = 1,         /* take a free lock by swapping its word */
     SHORTCUT_COUNTED_SWAP = 2, /* the same, and count that */
     SHORTCUT_BACKEND = 4,      /* take it by the backend's `shortcut` */
-    SHORTCUT_RELEASE = 8,      /* release the word, which is never elided */
+    SHORTCUT_RELEASE = 8,      /* release the word, unless the thread is eliding */
     SHORTCUT_UNLOCK = 16,      /* release by the backend's `unlock` */
 } shortcut_t;
 
@@ -136,7 +136,7 @@ struct thread {
 
     /* Under the registry's latch. */
     TSX_OWN_LINE uint64_t system_name; /* from os_identify_thread() */
-    struct thread *next_spare;
+    struct thread *next;               /* spare record, or ghost */
 };
 
 /* Every thread that may be alive, each in the cell that its id gives. */
@@ -153,11 +153,13 @@ struct process {
     int environment_error;
     tsx_observer_t *observer; /* atomic */
     struct roster *roster;    /* atomic, and replaced under the registry's latch */
+    struct thread *ghosts;    /* changes only in a new child: see fork.h */
 
     tsx_class_t default_class;
 
     /* The registry. No other lock is taken, and no user's code runs, under its latch. */
     TSX_OWN_LINE latch_t latch;
+    struct thread **forker; /* atomic: the `this_thread` of one that holds the latch for a fork */
     struct arena arena;
     LIST_HEAD(, tsx_class) classes, spare_classes;
     uint32_t classes_made;
@@ -199,9 +201,11 @@ struct thread *tsxlock_adopt_thread(void);
 struct thread *tsxlock_find_thread(uint32_t owner);
 
 /* These need the registry. The first steps through the roster, from a `*place` of 0 until it
- * returns NULL. The second is for a thread that no longer runs. */
+ * returns NULL. The second is for a thread that no longer runs, and the third then frees its
+ * record for another. */
 struct thread *tsxlock_next_thread(uint32_t *place);
 void tsxlock_forget_thread(struct thread *thread);
+void tsxlock_recycle_thread(struct thread *thread);
 
 /* class.c. Registers a class. Needs the registry. */
 void tsxlock_set_up_class(tsx_class_t *lock_class, const tsx_class_config_t *config);

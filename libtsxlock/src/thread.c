@@ -43,8 +43,12 @@ void tsxlock_forget_thread(struct thread *thread)
     tsxlock_free_extras(thread);
     store_relaxed(cell_of(process->roster, thread->owner), NULL);
     process->thread_count--;
-    thread->next_spare = process->spare_threads;
-    process->spare_threads = thread;
+}
+
+void tsxlock_recycle_thread(struct thread *thread)
+{
+    thread->next = this_process->spare_threads;
+    this_process->spare_threads = thread;
 }
 
 static void forget_ended_threads(void)
@@ -55,8 +59,10 @@ static void forget_ended_threads(void)
 #endif
     struct thread *thread;
     for (uint32_t place = 0; (thread = tsxlock_next_thread(&place));) {
-        if (os_thread_has_ended(thread->system_name))
+        if (os_thread_has_ended(thread->system_name)) {
             tsxlock_forget_thread(thread);
+            tsxlock_recycle_thread(thread);
+        }
     }
 }
 
@@ -92,7 +98,7 @@ static struct thread *make_record(struct process *process)
     struct thread *thread = process->spare_threads;
     if (!thread)
         return tsxlock_allocate(sizeof *thread);
-    process->spare_threads = thread->next_spare;
+    process->spare_threads = thread->next;
     return memset(thread, 0, sizeof *thread);
 }
 

@@ -34,8 +34,8 @@ int tsxlock_queue_destroy(struct tsx_core *core, bool rwlock)
     return awaited ? EBUSY : tsxlock_word_destroy(core, rwlock);
 }
 
-void tsxlock_queue_mend(struct tsx_core *core, bool rwlock)
+void tsxlock_queue_forget_waiters(struct tsx_core *core)
 {
-    tsxlock_word_mend(core, rwlock);
-    *queue_of(core) = 0;
+    tsxlock_word_forget_waiters(core);
+    store_relaxed(queue_of(core), 0);
 }

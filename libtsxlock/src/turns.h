@@ -32,18 +32,13 @@ struct queue_operations {
 /* The operations of struct backend. */
 int tsxlock_take_in_turn(struct request *request, const struct queue_operations *operations);
 int tsxlock_queue_destroy(struct tsx_core *core, bool rwlock);
-void tsxlock_queue_mend(struct tsx_core *core, bool rwlock);
+void tsxlock_queue_forget_waiters(struct tsx_core *core);
 
 #pragma GCC visibility pop
 
 static inline uint32_t *queue_of(struct tsx_core *core)
 {
     return &core->state.queued.queue;
-}
-
-static inline void mark_stalled(struct tsx_core *core)
-{
-    __atomic_fetch_or(queue_of(core), QUEUE_STALLED, __ATOMIC_RELAXED);
 }
 
 #endif

@@ -2,7 +2,7 @@
 
 enum {
     /* A waiter spins this long before it sleeps. Each look takes the cache line from the holder, so
-     * the gaps double; but not for ever, as the lock may stand idle for a whole gap. */
+     * the gaps grow; but not for ever, as the lock may stand idle for a whole gap. */
     SPIN_CYCLES = 32768,
     FIRST_GAP = 128,
     LONGEST_GAP = 4096,
@@ -43,38 +43,40 @@ int tsxlock_word_heed(const struct tsx_core *core, struct thread *thread)
     return 0;
 }
 
-/* For the thread that has just marked a word that has an owner. That one's quiet release could
- * still be in its processor's store buffer, having missed both the mark and the poke. No
- * instruction here can wait for that, so this sleeps briefly once, and then looks again. */
-static bool nap(const struct request *request, uint32_t marked)
+/* For a thread that has just marked a word. An owner's quiet release could still be in its
+ * processor's store buffer, having missed both the mark and the poke. No instruction here can wait
+ * for that, so the thread's next sleep is a short one, after which it looks again. */
+static void note_mark(struct request *request, uint32_t seen)
 {
-    poke(marked & ~WORD_WAITERS);
-    if (load_relaxed(word_of(request->core)) != marked)
-        return false;
-    bool sooner = os_time_left(request->deadline) < NAP_NS;
-    return tsxlock_park(&request->thread->waiter, sooner ? request->deadline : os_now() + NAP_NS);
+    request->must_nap = !word_is_vacant(seen) && !(seen & WORD_SHARED);
+    if (request->must_nap)
+        poke(seen & ~WORD_WAITERS);
+}
+
+/* A post can cut a nap short, or come from a thread whose own nap was. So a nap follows it too. */
+static void park(struct request *request)
+{
+    bool naps = request->must_nap && os_time_left(request->deadline) > NAP_NS;
+    request->must_nap =
+        tsxlock_park(&request->thread->waiter, naps ? os_now() + NAP_NS : request->deadline);
+    if (request->must_nap) {
+        request->woken = true;
+        request->spin_start = 0;
+    }
 }
 
 /* Takes one step towards sleeping. After each, the caller looks at the word again. */
 static void sleep_in_queue(struct request *request, uint32_t seen)
 {
-    struct waiter *waiter = &request->thread->waiter;
     if (!request->first_sleep)
         request->first_sleep = os_now();
     if (!request->queued) {
-        tsxlock_enqueue(waiter, key_of(request->core));
+        tsxlock_enqueue(&request->thread->waiter, key_of(request->core));
         request->queued = true;
-        return;
-    }
-    bool posted = false;
-    if (seen & WORD_SLEEPERS)
-        posted = tsxlock_park(waiter, request->deadline);
-    else if (word_swap(word_of(request->core), &seen, seen | WORD_SLEEPERS) &&
-             !word_is_vacant(seen) && !(seen & WORD_SHARED))
-        posted = nap(request, seen | WORD_SLEEPERS);
-    if (posted) {
-        request->woken = true;
-        request->spin_start = 0;
+    } else if (seen & WORD_SLEEPERS) {
+        park(request);
+    } else if (word_swap(word_of(request->core), &seen, seen | WORD_SLEEPERS)) {
+        note_mark(request, seen);
     }
 }
 
@@ -90,12 +92,25 @@ static uint64_t cycles_spun(struct request *request)
 static void back_off(struct request *request, uint32_t seen)
 {
     uint64_t spun = cycles_spun(request);
+    uint64_t gap = FIRST_GAP + spun / 2;
     if (spun >= SPIN_CYCLES)
         sleep_in_queue(request, seen);
     else if (request->eager || request->has_claimed)
         cpu_pause();
     else
-        cpu_spin(spun + FIRST_GAP < LONGEST_GAP ? (uint32_t)spun + FIRST_GAP : LONGEST_GAP);
+        cpu_spin(gap < LONGEST_GAP ? (uint32_t)gap : LONGEST_GAP);
+}
+
+/* For a word that the caller took alone. POSIX programs may have had another thread release it
+ * since, and a mark on a free word would keep everybody out. */
+static void mark_own_word(struct tsx_core *core, uint32_t owner)
+{
+    uint32_t seen = load_relaxed(word_of(core));
+    while ((seen & ~WORD_WAITERS) == owner) {
+        if (word_swap(word_of(core), &seen, seen | WORD_SLEEPERS))
+            return;
+    }
+    tsxlock_wake_first(key_of(core));
 }
 
 /* Whoever leaves the queue may have used up a wake, or hold the duty to mark. A thread that has the
@@ -108,7 +123,7 @@ static void leave_queue(struct request *request, bool has_word_alone)
     if (!tsxlock_dequeue(&request->thread->waiter))
         return;
     if (has_word_alone)
-        __atomic_fetch_or(word_of(request->core), WORD_SLEEPERS, __ATOMIC_RELAXED);
+        mark_own_word(request->core, request->thread->owner);
     else
         tsxlock_wake_first(key_of(request->core));
 }
@@ -237,7 +252,7 @@ void tsxlock_word_adopt(struct tsx_core *core, struct waiter *waiter)
     tsxlock_append(bucket, waiter, key_of(core));
     latch_open(&bucket->latch);
     if (!first) /* or else that one answers for it */
-        __atomic_fetch_or(word_of(core), WORD_SLEEPERS, __ATOMIC_RELAXED);
+        mark_own_word(core, this_thread->owner);
 }
 
 /* A claim outlasts the release. Does not touch the word after freeing it: the next holder may free
@@ -274,8 +289,7 @@ int tsxlock_word_destroy(struct tsx_core *core, bool rwlock)
     return load_acquire(word_of(core)) ? EBUSY : 0;
 }
 
-void tsxlock_word_mend(struct tsx_core *core, bool rwlock)
+void tsxlock_word_forget_waiters(struct tsx_core *core)
 {
-    (void)rwlock;
-    *word_of(core) &= ~WORD_WAITERS;
+    __atomic_fetch_and(word_of(core), ~WORD_WAITERS, __ATOMIC_RELAXED);
 }

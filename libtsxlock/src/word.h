@@ -32,7 +32,7 @@ int tsxlock_word_take(struct request *request);
 void tsxlock_word_release(struct tsx_core *core, lock_mode_t mode);
 uint32_t tsxlock_word_owner(const struct tsx_core *core);
 int tsxlock_word_destroy(struct tsx_core *core, bool rwlock);
-void tsxlock_word_mend(struct tsx_core *core, bool rwlock);
+void tsxlock_word_forget_waiters(struct tsx_core *core);
 
 /* Waits for the word to open, without taking it. If it returns false the wait was too long, and
  * the caller must go on to tsxlock_word_take(), which does what a waiter owes the others. */
@@ -116,7 +116,7 @@ static ALWAYS_INLINE bool word_is_quiet(struct tsx_core *core, const struct thre
  * A plain store costs half as much as a locked instruction, but erases a mark that a waiter makes
  * between the load and the store. So after marking, a waiter *pokes* the holder, in its record, and
  * the holder looks there after the store. If it looks too early, it has made the store already,
- * and the waiter is about to see that: see nap(). */
+ * and the waiter is about to see that: see note_mark(). */
 static ALWAYS_INLINE int word_release_quietly(struct tsx_core *core, struct thread *thread)
 {
     store_release(word_of(core), 0);         /* pairs with word_swap() */

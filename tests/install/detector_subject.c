@@ -266,6 +266,25 @@ static void count_and_pass_by(int self)
     advance();
 }
 
+static void count_in_total(const tsx_acquisition_t *acquisition)
+{
+    total += (long)acquisition->stats->acquisitions;
+}
+
+static void observe_a_running_thread(int self)
+{
+    await(self);
+    if (self == 0) {
+        total = 1;
+        tsx_observe(count_in_total);
+    } else {
+        tsx_lock(&lock);
+        tsx_unlock(&lock);
+        tsx_observe(NULL);
+    }
+    advance();
+}
+
 static void use_rightly(void)
 {
     CHECK(in_threads(THREADS, lock_in_each_way) == (long)THREADS * ROUNDS);
@@ -275,6 +294,7 @@ static void use_rightly(void)
     CHECK((doomed = calloc(1, sizeof *doomed)) != NULL);
     CHECK(in_threads(THREADS, destroy_after_broadcast) == THREADS);
     CHECK(in_threads(2, destroy_once_free) == 3);
+    CHECK(in_threads(2, observe_a_running_thread) == 2);
     reverse_the_order_of_new_locks();
 
     tsx_class_config_t config = TSX_CLASS_CONFIG_INIT;

@@ -1,5 +1,6 @@
 /* Locks across fork(). */
 #include <pthread.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -57,6 +58,36 @@ Test(forking, handlers_from_before_the_library_s_first_use_can_take_locks)
 {
     cr_assert_eq(pthread_atfork(take, release, release), 0);
     cr_assert_eq(tsx_lock_init(&lock, make_class(TSX_BACKEND_CAS)), 0);
+    cr_expect(holds_in_child(lock_is_free));
+    cr_expect(lock_is_free());
+}
+
+static bool early_handlers_lock;
+
+static void take_early(void)
+{
+    if (early_handlers_lock)
+        take();
+}
+
+static void release_early(void)
+{
+    if (early_handlers_lock)
+        release();
+}
+
+/* As an allocator may, before any constructor has run. */
+static void register_early(void)
+{
+    pthread_atfork(take_early, release_early, release_early);
+}
+
+__attribute__((section(".preinit_array"), used)) static void (*const early)(void) = register_early;
+
+Test(forking, handlers_from_before_the_library_s_own_can_take_locks)
+{
+    cr_assert_eq(tsx_lock_init(&lock, make_class(TSX_BACKEND_CAS)), 0);
+    early_handlers_lock = true;
     cr_expect(holds_in_child(lock_is_free));
     cr_expect(lock_is_free());
 }
@@ -125,6 +156,41 @@ TEST_EACH_BACKEND(forking, a_child_holds_its_parent_s_rwlock_without_the_waiters
     cr_assert_eq(tsx_wrlock(&rwlock), 0);
     cr_expect(holds_in_child(releasing_frees_rwlock));
     fork_beside(write_once, &rwlock, releasing_frees_rwlock, release_rwlock);
+}
+
+static bool grandchild_frees_rwlock(void)
+{
+    return holds_in_child(releasing_frees_rwlock);
+}
+
+TEST_EACH_BACKEND(forking, a_grandchild_has_none_of_the_waiters_either)
+{
+    cr_assert(tsx_rwlock_init(&rwlock, make_class(*backend)) == 0 && tsx_rdlock(&rwlock) == 0);
+    fork_beside(write_once, &rwlock, grandchild_frees_rwlock, release_rwlock);
+}
+
+static tsx_rwlock_t *mapped;
+
+static bool does_nothing(void)
+{
+    return true;
+}
+
+static void release_mapped(void)
+{
+    cr_expect_eq(tsx_rwunlock(mapped), 0);
+}
+
+/* A child that touched the lock would crash, or leave its parent's waiters asleep. */
+TEST_EACH_BACKEND(forking, a_child_leaves_alone_a_lock_that_it_shares_or_lacks)
+{
+    const int advice[] = {MADV_NORMAL, MADV_DONTFORK};
+    mapped = mmap(NULL, sizeof *mapped, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    cr_assert(mapped != MAP_FAILED && tsx_rwlock_init(mapped, make_class(*backend)) == 0);
+    for (size_t i = 0; i < 2; i++) {
+        cr_assert(madvise(mapped, sizeof *mapped, advice[i]) == 0 && tsx_rdlock(mapped) == 0);
+        fork_beside(write_once, mapped, does_nothing, release_mapped);
+    }
 }
 
 static tsx_class_t *counted_class;

@@ -266,11 +266,11 @@ Test(opcodes, an_uncontended_section_takes_few_instructions)
 #ifndef __OPTIMIZE__
     cr_skip_test("the build is not optimized");
 #endif
-    expect_instructions(TSX_BACKEND_CAS, false, "", 55);
+    expect_instructions(TSX_BACKEND_CAS, false, "", 50);
     expect_instructions(TSX_BACKEND_RTM, false, "BE", 100);
     expect_instructions(TSX_BACKEND_RTM, true, "BE", 125);
-    expect_instructions(TSX_BACKEND_HLE, false, "<>", 115);
-    expect_instructions(TSX_BACKEND_HLE, true, "<>", 140);
+    expect_instructions(TSX_BACKEND_HLE, false, "<>", 105);
+    expect_instructions(TSX_BACKEND_HLE, true, "<>", 130);
 }
 
 Test(opcodes, no_path_runs_a_tsx_instruction_without_tsx)

@@ -86,7 +86,8 @@ int tsx_lock_destroy(tsx_lock_t *lock);
  * already and it is not recursive. */
 int tsx_lock(tsx_lock_t *lock);
 
-/* Takes the lock if that needs no wait. Returns 0, or EBUSY if any thread holds it. */
+/* Takes the lock if that needs no wait. Returns 0, or EBUSY if any thread holds it or has claimed
+ * the next turn. */
 int tsx_trylock(tsx_lock_t *lock);
 
 /* As tsx_lock(), or ETIMEDOUT. A free lock is taken even after the deadline. */
@@ -100,7 +101,7 @@ int tsx_unlock(tsx_lock_t *lock);
 bool tsx_lock_is_held(const tsx_lock_t *lock);
 
 /* A lock for many readers or one writer, in 16 bytes. All zeroes is a free lock of the default
- * class. A waiting writer keeps new readers out. The calls answer as those of tsx_lock_t do: in
+ * class. A writer that waits for readers keeps new ones out. The calls answer as those of tsx_lock_t do: in
  * particular, a thread that holds the lock in either way gets EDEADLK when it asks again (but see
  * TSX_REPEATED_READS). A thread that holds TSX_MAX_RWLOCKS of them gets EAGAIN. */
 typedef struct tsx_rwlock {

@@ -55,7 +55,7 @@ static void pass_turn(struct request *request)
     }
     struct waiter *next = &await_follower(thread)->waiter;
     if (tsxlock_is_asleep(next))
-        mark_stalled(request->core);
+        __atomic_fetch_or(queue_of(request->core), QUEUE_STALLED, __ATOMIC_RELAXED);
     tsxlock_post(next);
 }
 
@@ -75,5 +75,5 @@ const struct backend tsxlock_backend_mcs = {
     .release = tsxlock_word_release,
     .owner = tsxlock_word_owner,
     .destroy = tsxlock_queue_destroy,
-    .mend_in_child = tsxlock_queue_mend,
+    .forget_waiters = tsxlock_queue_forget_waiters,
 };

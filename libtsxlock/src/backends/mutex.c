@@ -186,11 +186,11 @@ static int destroy(struct tsx_core *core, bool rwlock)
 
 /* A pthread rwlock counts its waiters, and knows its writer by an id that a fork changes. So it is
  * made anew, unless a thread that is gone has written under it. A mutex needs nothing. */
-static void mend_in_child(struct tsx_core *core, bool rwlock)
+static void renew_rwlock(struct tsx_core *core)
 {
     struct baseline *baseline = baseline_of(core);
     const struct hold *own = this_thread ? tsxlock_find_any_hold(this_thread, core) : NULL;
-    if (!rwlock || (baseline->owner && !own))
+    if (!baseline || (baseline->owner && !own))
         return;
     if (own && (INSTRUMENTED || detector_is_present())) /* or it would count the hold twice */
         pthread_rwlock_unlock(&baseline->rwlock);
@@ -209,5 +209,5 @@ const struct backend tsxlock_backend_mutex = {
     .release = release,
     .owner = owner_of,
     .destroy = destroy,
-    .mend_in_child = mend_in_child,
+    .renew_rwlock = renew_rwlock,
 };

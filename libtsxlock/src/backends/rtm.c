@@ -88,5 +88,5 @@ const struct backend tsxlock_backend_rtm = {
     .release = tsxlock_word_release,
     .owner = tsxlock_word_owner,
     .destroy = tsxlock_word_destroy,
-    .mend_in_child = tsxlock_word_mend,
+    .forget_waiters = tsxlock_word_forget_waiters,
 };

@@ -28,7 +28,7 @@ static int keep_trying(struct request *request, uint32_t seen)
             tsxlock_word_withdraw(request);
             return ETIMEDOUT;
         }
-        /* As under every backend, a waiting writer keeps new readers out. */
+        /* As under every backend, a writer that waits for readers keeps new ones out. */
         if ((seen & (WORD_SHARED | WORD_CLAIMED)) == WORD_SHARED)
             request->has_claimed |= word_swap(word_of(request->core), &seen, seen | WORD_CLAIMED);
         cpu_pause();
@@ -59,5 +59,5 @@ const struct backend tsxlock_backend_spin = {
     .release = tsxlock_word_release,
     .owner = tsxlock_word_owner,
     .destroy = tsxlock_word_destroy,
-    .mend_in_child = tsxlock_word_mend,
+    .forget_waiters = tsxlock_word_forget_waiters,
 };

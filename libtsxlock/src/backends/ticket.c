@@ -71,10 +71,13 @@ static void pass_turn(struct request *request)
         if (word_swap(queue_of(core), &queue, 0)) /* it was the last, so the numbers start again */
             return;
     }
-    __atomic_fetch_add(queue_of(core), (next - own) << SERVED_SHIFT, __ATOMIC_ACQ_REL);
+    queue = __atomic_add_fetch(queue_of(core), (next - own) << SERVED_SHIFT, __ATOMIC_ACQ_REL);
     if (tsxlock_is_surely_empty(key_of(core, next)))
         return;
-    mark_stalled(core);
+    /* Unless that thread has come and gone, after which nobody would clear the mark. */
+    while (served(queue) == next && drawn(queue) != next &&
+           !word_swap(queue_of(core), &queue, queue | QUEUE_STALLED))
+        continue;
     tsxlock_wake_first(key_of(core, next));
 }
 
@@ -94,5 +97,5 @@ const struct backend tsxlock_backend_ticket = {
     .release = tsxlock_word_release,
     .owner = tsxlock_word_owner,
     .destroy = tsxlock_queue_destroy,
-    .mend_in_child = tsxlock_queue_mend,
+    .forget_waiters = tsxlock_queue_forget_waiters,
 };

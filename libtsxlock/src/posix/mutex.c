@@ -48,9 +48,14 @@ int tsxlock_posix_mutex_lock(pthread_mutex_t *mutex, clockid_t clock,
     uint64_t until;
     if (likely(read_posix_deadline(clock, deadline, &until)))
         return acquire(mutex, until, site);
-    /* A bad deadline is an error only if there is something to wait for. */
+    if (clock != CLOCK_MONOTONIC && clock != CLOCK_REALTIME)
+        return EINVAL;
+    /* A bad time is an error only if there is something to wait for. */
     int error = acquire(mutex, NO_WAIT, site);
-    return error == EBUSY ? EINVAL : error;
+    if (error != EBUSY)
+        return error;
+    bool checks = kind_of(mutex) == PTHREAD_MUTEX_ERRORCHECK;
+    return checks && tsx_lock_is_held(lock_in(mutex)) ? EDEADLK : EINVAL;
 }
 
 /* glibc lets any thread release a normal mutex, and some programs use one as a semaphore. Whatever

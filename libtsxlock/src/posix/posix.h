@@ -27,7 +27,7 @@ int tsxlock_posix_mutex_lock(pthread_mutex_t *mutex, clockid_t clock,
                              const struct timespec *deadline, const void *site);
 int tsxlock_posix_mutex_unlock(pthread_mutex_t *mutex);
 
-/* A waiting writer keeps out every reader that does not hold the lock already. */
+/* A writer that waits for readers keeps out every one that does not hold the lock already. */
 int tsxlock_posix_rwlock_init(pthread_rwlock_t *lock, const void *site);
 int tsxlock_posix_rwlock_destroy(pthread_rwlock_t *lock);
 int tsxlock_posix_rwlock_trylock(pthread_rwlock_t *lock, bool write, const void *site);

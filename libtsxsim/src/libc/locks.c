@@ -160,6 +160,8 @@ WRAP(pthread_mutex_clocklock, int, pthread_mutex_t *mutex, clockid_t clock,
      const struct timespec *deadline)
 {
     SELF_OR_RETURN(pthread_mutex_clocklock(mutex, clock, deadline));
+    if (clock != CLOCK_MONOTONIC && clock != CLOCK_REALTIME)
+        return EINVAL;
     return lock_mutex(self, mutex, clock, deadline, CALLER);
 }
 

@@ -50,6 +50,7 @@ static void init_mutex(pthread_mutex_t *mutex, int type, int sharing)
 static void normal_mutex(void)
 {
     static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    EXPECT(pthread_mutex_clocklock(&mutex, CLOCK_BOOTTIME, &(struct timespec){0}), EINVAL);
     EXPECT(pthread_mutex_timedlock(&mutex, &bad_time), 0);
     EXPECT(pthread_mutex_trylock(&mutex), EBUSY);
     EXPECT(pthread_mutex_destroy(&mutex), EBUSY);
@@ -82,6 +83,7 @@ static void error_checking_mutex(void)
     EXPECT(pthread_cond_wait(&cond, &mutex), EPERM);
     EXPECT(pthread_mutex_lock(&mutex), 0);
     EXPECT(pthread_mutex_lock(&mutex), EDEADLK);
+    EXPECT(pthread_mutex_timedlock(&mutex, &bad_time), EDEADLK);
     EXPECT(pthread_mutex_trylock(&mutex), EBUSY);
     EXPECT(finish(start(unlock_mutex, &mutex)), EPERM);
     EXPECT(pthread_mutex_unlock(&mutex), 0);

@@ -1,6 +1,7 @@
 #include "support/debug_info.h"
 
 #include <link.h>
+#include <string.h>
 
 #ifdef TSX_HAVE_LIBDW
 
@@ -185,4 +186,15 @@ const char *tsx_debug_module(const void *address, uintptr_t *offset)
     dl_iterate_phdr(find_module, &search);
     *offset = search.address;
     return search.path;
+}
+
+bool tsx_debug_is_users(const struct tsx_frame *frame)
+{
+    const char *const libraries[] = {"/usr/include/", "/lib/gcc/", "/include/c++/",
+                                     "/tsxlock/tsxlock.hpp"};
+    for (size_t i = 0; frame->file != NULL && i < sizeof libraries / sizeof *libraries; i++) {
+        if (strstr(frame->file, libraries[i]) != NULL)
+            return false;
+    }
+    return frame->file != NULL;
 }

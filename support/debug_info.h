@@ -3,6 +3,7 @@
 #ifndef SUPPORT_DEBUG_INFO_H
 #define SUPPORT_DEBUG_INFO_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -16,6 +17,9 @@ struct tsx_frame {
     const char *file;
     int line;
 };
+
+/* Whether it is known to be the user's code, and not from a header of the system's or of ours. */
+bool tsx_debug_is_users(const struct tsx_frame *frame);
 
 typedef void tsx_frame_visitor(const struct tsx_frame *frame, void *context);
 

@@ -14,9 +14,11 @@ static ALWAYS_INLINE bool has_no_queue(const struct tsx_core *core)
     return likely(load_relaxed(&core->state.queued.queue) == 0);
 }
 
+/* A swap that fails takes the cache line from the holder. A reader is about to do that anyway. */
 static ALWAYS_INLINE bool take_if_free(struct tsx_core *core, lock_mode_t mode, uint32_t owner)
 {
-    return has_no_queue(core) && word_take_if_free(core, mode, owner);
+    return has_no_queue(core) && (mode == MODE_READ || likely(load_relaxed(word_of(core)) == 0)) &&
+           word_take_if_free(core, mode, owner);
 }
 
 static ALWAYS_INLINE bool take_if_open(struct tsx_core *core, lock_mode_t mode, uint32_t owner)

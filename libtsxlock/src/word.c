@@ -2,9 +2,9 @@
 
 enum {
     /* A waiter spins this long before it sleeps. Each look takes the cache line from the holder, so
-     * the gaps grow; but not for ever, as the lock may stand idle for a whole gap. */
+     * the gaps double; but not for ever, as the lock may stand idle for a whole gap. */
     SPIN_CYCLES = 32768,
-    FIRST_GAP = 128,
+    FIRST_GAP = 64,
     LONGEST_GAP = 4096,
 
     /* How long a reader stands back after losing a race for the word. */
@@ -92,7 +92,7 @@ static uint64_t cycles_spun(struct request *request)
 static void back_off(struct request *request, uint32_t seen)
 {
     uint64_t spun = cycles_spun(request);
-    uint64_t gap = FIRST_GAP + spun / 2;
+    uint64_t gap = FIRST_GAP + spun;
     if (spun >= SPIN_CYCLES)
         sleep_in_queue(request, seen);
     else if (request->eager || request->has_claimed)

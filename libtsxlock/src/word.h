@@ -92,7 +92,6 @@ static inline bool word_swap(uint32_t *word, uint32_t *seen, uint32_t desired)
                                        __ATOMIC_RELAXED);
 }
 
-/* It guesses that the word is free: a load first would fetch a contended line twice. */
 static ALWAYS_INLINE bool word_take_if_free(struct tsx_core *core, lock_mode_t mode, uint32_t owner)
 {
     uint32_t seen = 0;

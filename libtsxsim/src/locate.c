@@ -47,17 +47,11 @@ static bool begins(const char *text, const char *start)
     return strncmp(text, start, strlen(start)) == 0;
 }
 
-static bool is_system_header(const char *path)
-{
-    return begins(path, "/usr/include/") || strstr(path, "/lib/gcc/") != NULL ||
-           strstr(path, "/include/c++/") != NULL;
-}
-
-/* The innermost frame, unless that was inlined from a system header into one of the user's. */
+/* The innermost frame, unless that was inlined from a library's header into one of the user's. */
 static void write_frame(const struct tsx_frame *frame, void *context)
 {
     struct query *query = context;
-    bool own = frame->file != NULL && !is_system_header(frame->file);
+    bool own = tsx_debug_is_users(frame);
     if (query->settled || (query->answered && !own))
         return;
     query->answered = true;

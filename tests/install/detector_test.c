@@ -61,7 +61,15 @@ static void expect_only_true_reports(const char *program)
 
 Test(detector, knows_the_locks_of_the_shared_library)
 {
-    expect_only_true_reports(build_subject("libtsxlock.so"));
+    const char *program = build_subject("libtsxlock.so");
+    expect_only_true_reports(program);
+    /* The frame below the library's is the function that took the lock. */
+    const struct run_options named = {.environment = WORDS("TSAN_OPTIONS=atexit_sleep_ms=0"),
+                                      .errors = scratch_file("named", "")};
+    run_program(WORDS(program, "inversion"), &named);
+    const char *report = read_file(named.errors);
+    if (strstr(report, " main "))
+        expect_contains(report, " invert_the_order ");
 }
 
 Test(detector, knows_the_locks_of_the_static_library)

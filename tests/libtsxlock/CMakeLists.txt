@@ -15,7 +15,8 @@ add_library(locks-plugin MODULE $<TARGET_OBJECTS:tsxlock-static>)
 target_link_libraries(locks-plugin PRIVATE Threads::Threads)
 set_target_properties(locks-plugin PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
-tsx_add_test(locks-static SOURCES diverted.c shortage_test.c thrift_test.c unload_test.c
+tsx_add_test(locks-static
+  SOURCES diverted.c shortage_test.c thrift_test.c unload_test.c word_test.c
   LIBRARIES tsxlock::static ${CMAKE_DL_LIBS} PROGRAMS locks-plugin)
 target_link_options(test-locks-static PRIVATE
   LINKER:--wrap=mmap,--wrap=munmap,--wrap=syscall)

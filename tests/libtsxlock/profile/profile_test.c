@@ -59,6 +59,15 @@ static void expect_whole_profile(json_t *profile)
         expect_place(json_at(inlined, "inlined_into.0"), "main", "OUTER");
 }
 
+Test(sites, are_the_user_s_lines_and_not_those_of_inlined_headers)
+{
+    if (!HAVE_LIBDW)
+        cr_skip_test("this build has no libdw");
+    json_t *site = json_at(profile_of(SUBJECT("guarded"), NULL), "locks.0.sites.0");
+    cr_expect_str_eq(text_at(site, "function"), "main");
+    expect_contains(text_at(site, "file"), "guarded.cpp");
+}
+
 Test(linking, is_enough_under_as_needed)
 {
     json_t *profile = profile_of(SUBJECT("shared"), NULL);

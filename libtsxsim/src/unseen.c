@@ -6,6 +6,7 @@
 
 /* In nanoseconds. */
 #define SHORT_CALL 250     /* the cost of a call has paid for this much */
+#define GATES 300          /* the way out of the machine and back, on a slow host */
 #define LONG_CALL 50000    /* the host may have run something else meanwhile */
 #define CERTAIN 1000000    /* no interrupt of the host's takes this long */
 #define NOTICEABLE 2000000 /* less in all is reported as none */
@@ -74,7 +75,7 @@ void tsim_end_unseen(void)
     uint64_t now = read_host_clock(CLOCK_MONOTONIC);
     uint64_t taken = now - tsim.unseen_since;
     tsim.unseen_since = 0;
-    taken -= tsim_min(taken, SHORT_CALL + (taken > LONG_CALL ? newly_idle(now) : 0));
+    taken -= tsim_min(taken, GATES + SHORT_CALL + (taken > LONG_CALL ? newly_idle(now) : 0));
 
     struct callee *callee = find_callee(unseen.function);
     callee->surplus += taken > 0 ? 1 : -1;

@@ -38,7 +38,7 @@ TSAN_HOOK void __tsan_mutex_post_signal(void *lock, unsigned flags);
 TSAN_HOOK void __tsan_acquire(void *address);
 TSAN_HOOK void __tsan_release(void *address);
 TSAN_HOOK void __tsan_func_entry(void *site);
-TSAN_HOOK void __tsan_func_exit(void);
+TSAN_HOOK void tsan_func_exit(void) __asm__("__tsan_func_exit"); /* GCC gives it another type */
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
 static inline bool detector_is_present(void)
@@ -57,7 +57,7 @@ static inline void detector_enter_call(const void *site)
 static inline void detector_leave_call(void)
 {
     if (detector_is_present())
-        __tsan_func_exit();
+        tsan_func_exit();
 }
 
 /* Beside a release store and an acquire load by which the library passes on the program's data. */

@@ -27,7 +27,7 @@ static uint32_t *find_cell(const struct totals *totals, const tsx_stats_t *part)
 {
     uint32_t cells = 2 * totals->capacity;
     uint32_t place = index_below(hash_of(part), cells);
-    for (; totals->index[place]; place = (place + 1) % cells) {
+    for (; totals->index[place]; place = (place + 1) & (cells - 1)) {
         const tsx_stats_t *item = &totals->items[totals->index[place] - 1];
         if (item->requested == part->requested && strcmp(item->name, part->name) == 0)
             break;

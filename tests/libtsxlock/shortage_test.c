@@ -75,7 +75,8 @@ Test(shortage, a_repeat_that_cannot_be_recorded_is_refused)
     cr_expect_eq(tsx_lock(&recursive), EAGAIN);
     short_of_memory = false;
     cr_expect(tsx_lock(&recursive) == 0 && tsx_unlock(&recursive) == 0);
-    cr_expect(tsx_unlock(&recursive) == 0 && tsx_unlock(&recursive) == EPERM);
+    cr_expect_eq(tsx_unlock(&recursive), 0);
+    cr_expect_eq(tsx_unlock(&recursive), EPERM);
 }
 
 Test(shortage, no_count_is_lost)

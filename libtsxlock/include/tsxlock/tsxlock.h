@@ -101,9 +101,9 @@ int tsx_unlock(tsx_lock_t *lock);
 bool tsx_lock_is_held(const tsx_lock_t *lock);
 
 /* A lock for many readers or one writer, in 16 bytes. All zeroes is a free lock of the default
- * class. A writer that waits for readers keeps new ones out. The calls answer as those of tsx_lock_t do: in
- * particular, a thread that holds the lock in either way gets EDEADLK when it asks again (but see
- * TSX_REPEATED_READS). A thread that holds TSX_MAX_RWLOCKS of them gets EAGAIN. */
+ * class. A writer that waits for readers keeps new ones out. The calls answer as tsx_lock_t's do:
+ * in particular, a thread that holds the lock in either way gets EDEADLK when it asks again (but
+ * see TSX_REPEATED_READS). A thread that holds TSX_MAX_RWLOCKS of them gets EAGAIN. */
 typedef struct tsx_rwlock {
     struct tsx_core core;
 } tsx_rwlock_t;

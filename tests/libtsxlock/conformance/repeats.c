@@ -27,7 +27,8 @@ static void each_repeat_needs_an_unlock(struct trial *trial)
         if (round == 0)
             run_actors(trial, 1, find_it_held);
         CHECK(trial, tsx_lock_destroy(lock) == EBUSY);
-        CHECK(trial, tsx_unlock(lock) == 0 && tsx_unlock(lock) == EPERM);
+        CHECK(trial, tsx_unlock(lock) == 0);
+        CHECK(trial, tsx_unlock(lock) == EPERM);
     }
 }
 
@@ -122,7 +123,8 @@ static void repeated_reads(struct trial *trial)
     for (int round = 0; round < 8; round++) {
         CHECK(trial, tsx_rdlock(lock) == 0 && tsx_rdlock(lock) == 0);
         CHECK(trial, tsx_wrlock(lock) == EDEADLK && tsx_rwunlock(lock) == 0);
-        CHECK(trial, tsx_rwunlock(lock) == 0 && tsx_rwunlock(lock) == EPERM);
+        CHECK(trial, tsx_rwunlock(lock) == 0);
+        CHECK(trial, tsx_rwunlock(lock) == EPERM);
         CHECK(trial, tsx_wrlock(lock) == 0 && tsx_rdlock(lock) == EDEADLK);
         CHECK(trial, tsx_wrlock(lock) == EDEADLK && tsx_rwunlock(lock) == 0);
     }

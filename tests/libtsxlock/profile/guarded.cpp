@@ -4,5 +4,6 @@
 int main()
 {
     static tsx::mutex mutex;
-    const std::lock_guard<tsx::mutex> guard(mutex);
+    const std::unique_lock<tsx::mutex> guard(mutex, std::try_to_lock);
+    return guard.owns_lock() ? 0 : 1;
 }

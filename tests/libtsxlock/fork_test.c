@@ -12,7 +12,7 @@ enum {
     WAITERS = 3
 };
 
-static tsx_lock_t lock, other;
+static tsx_lock_t lock;
 static tsx_rwlock_t rwlock;
 static tsx_cond_t cond;
 
@@ -123,6 +123,7 @@ static void fork_beside(void *(*wait)(void *), void *which, bool (*check)(void),
 static bool releasing_frees_lock(void)
 {
 #ifndef __SANITIZE_THREAD__ /* which lets no child of several threads start one */
+    static tsx_lock_t other;
     pthread_t thread;
     if (pthread_create(&thread, NULL, lock_once, &other) != 0 || pthread_join(thread, NULL) != 0)
         return false;

@@ -46,4 +46,16 @@ static ALWAYS_INLINE struct counter *find_counter(const struct thread *thread,
     return &counters[place];
 }
 
+/* Points `plain_count` at the thread's count for a class. Returns false if it has none yet. Not for
+ * a thread that is eliding, which may owe the one that is selected. */
+static ALWAYS_INLINE bool select_count(struct thread *thread, const tsx_class_t *lock_class)
+{
+    if (likely(thread->counted_class == lock_class))
+        return true;
+    struct counter *counter = find_counter(thread, lock_class);
+    thread->plain_count = &counter->plain;
+    thread->counted_class = counter->lock_class;
+    return counter->lock_class != NULL;
+}
+
 #endif

@@ -11,7 +11,7 @@ struct totals {
     tsx_stats_t *items; /* in the order of their first parts */
     uint32_t count;
     uint32_t capacity; /* 0, or a power of two */
-    uint32_t *index; /* a hash table of twice that many cells: an item's number plus 1, or 0 */
+    uint32_t *index;   /* a hash table of twice that many cells: an item's number plus 1, or 0 */
 };
 
 /* Returns 0, or ENOMEM with nothing changed. */

@@ -9,6 +9,7 @@
 
 #include "libtsxlock/internal/backends.h"
 #include "support/estimate.h"
+#include "support/flags.h"
 #include "support/table.h"
 
 enum {
@@ -93,8 +94,13 @@ static void add_row(struct table *table, tsx_backend_t backend, unsigned slots)
                  (double)report->accesses / estimate_median(seconds, RUNS).median / 1e6);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
+    static const struct argp argp = {
+        .doc = "Time the host as it simulates seven threads that contend for one lock.\v"
+               "Example:\n  tsx-sim-speed",
+    };
+    flags_parse(&argp, argc, argv, 0, NULL);
     printf("%d threads, median of %d runs\n", THREADS, RUNS);
     struct table table = {0};
     add_row(&table, TSX_BACKEND_RTM, 1);

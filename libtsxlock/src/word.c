@@ -8,9 +8,9 @@ enum {
     LONGEST_GAP = 4096,
 
     /* How long a reader stands back after losing a race for the word. */
-    SHORTEST_READER_GAP = 256,
+    SHORTEST_READER_GAP = 64,
     LONGEST_READER_GAP = 16384,
-    SOON_CYCLES = 4096,
+    SOON_CYCLES = 1024,
 
     STARVING_NS = 1000000,
     NAP_NS = 250000,

@@ -60,7 +60,7 @@ static bool grow_table(struct thread *thread)
     struct counter *counters = tsxlock_allocate(2 * sizeof *counters * old_capacity);
     if (!counters)
         return false;
-    thread->counted_class = NULL;
+    thread->owed_to = NULL;
     thread->counters = counters;
     thread->counter_capacity = 2 * old_capacity;
     for (uint32_t i = 0; i < old_capacity; i++) {

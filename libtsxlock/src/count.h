@@ -33,29 +33,24 @@ static inline void count_up(uint64_t *count, uint64_t amount)
     store_relaxed(count, load_relaxed(count) + amount);
 }
 
+/* Where the search for a class's counter begins, and nearly always ends. */
+static ALWAYS_INLINE struct counter *first_cell(const struct thread *thread,
+                                                const tsx_class_t *lock_class)
+{
+    return &thread->counters[index_below(lock_class->hash, thread->counter_capacity)];
+}
+
 /* The thread's counter for a class, or the empty cell where that would go. None is ever removed:
  * the memory of a destroyed class is used again for a new one, and so are its counters. */
 static ALWAYS_INLINE struct counter *find_counter(const struct thread *thread,
                                                   const tsx_class_t *lock_class)
 {
-    uint32_t capacity = thread->counter_capacity;
-    uint32_t place = index_below(lock_class->hash, capacity);
-    struct counter *counters = thread->counters;
-    while (unlikely(counters[place].lock_class != lock_class) && counters[place].lock_class)
-        place = (place + 1) & (capacity - 1);
-    return &counters[place];
-}
-
-/* Points `plain_count` at the thread's count for a class. Returns false if it has none yet. Not for
- * a thread that is eliding, which may owe the one that is selected. */
-static ALWAYS_INLINE bool select_count(struct thread *thread, const tsx_class_t *lock_class)
-{
-    if (likely(thread->counted_class == lock_class))
-        return true;
-    struct counter *counter = find_counter(thread, lock_class);
-    thread->plain_count = &counter->plain;
-    thread->counted_class = counter->lock_class;
-    return counter->lock_class != NULL;
+    struct counter *counter = first_cell(thread, lock_class);
+    while (unlikely(counter->lock_class != lock_class) && counter->lock_class) {
+        if (++counter == thread->counters + thread->counter_capacity)
+            counter = thread->counters;
+    }
+    return counter;
 }
 
 #endif

@@ -114,7 +114,7 @@ void tsxlock_end_elision(struct thread *thread, const struct hold *hold)
         cpu_unlabel();
         thread->holding.elision = ELISION_NONE;
         if (thread->holding.owes)
-            count_up(thread->plain_count, 1);
+            count_up(thread->owed, 1);
         thread->holding.owes = false;
         if (thread->holding.deferred > 0)
             tsxlock_flush(thread);

@@ -93,6 +93,17 @@ static ALWAYS_INLINE holding_t by_shortcut(elision_t elision, bool owes)
         {.holds = 1, .elided = 1, .elision = (uint8_t)elision, .by_shortcut = true, .owes = owes}};
 }
 
+/* Points `owed` at the thread's count for a class. Returns false if it has none yet. */
+static ALWAYS_INLINE bool find_owed(struct thread *thread, const tsx_class_t *lock_class)
+{
+    if (likely(thread->owed_to == lock_class))
+        return true;
+    struct counter *counter = find_counter(thread, lock_class);
+    thread->owed = &counter->plain;
+    thread->owed_to = counter->lock_class;
+    return thread->owed_to != NULL;
+}
+
 /* Whether the shortcut applies. If so, `*owes` says whether the commit is to be counted. */
 static ALWAYS_INLINE bool may_elide_by_shortcut(struct tsx_core *core, struct thread *thread,
                                                 const tsx_class_t *lock_class, bool *owes)
@@ -101,7 +112,7 @@ static ALWAYS_INLINE bool may_elide_by_shortcut(struct tsx_core *core, struct th
         !policy_is_settled(read_history(core)))
         return false;
     *owes = load_relaxed(&lock_class->counting);
-    return likely(!*owes) || select_count(thread, lock_class);
+    return likely(!*owes) || find_owed(thread, lock_class);
 }
 
 /* Runs in the transaction, as record_elision() does. */
@@ -133,7 +144,7 @@ static ALWAYS_INLINE bool commit_by_shortcut(struct tsx_core *core, struct threa
         cpu_hle_release(word_of(core), 0);
     cpu_unlabel();
     if (holding & owes)
-        count_up(thread->plain_count, 1);
+        count_up(thread->owed, 1);
     return true;
 }
 

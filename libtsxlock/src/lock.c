@@ -44,12 +44,11 @@ static ALWAYS_INLINE bool take_first(struct tsx_core *core, lock_mode_t mode, st
     return true;
 }
 
-static NEVER_INLINE int lock_counted(struct tsx_core *core, lock_mode_t mode, uint64_t deadline,
-                                     const void *site, struct thread *thread,
-                                     const tsx_class_t *lock_class)
+static NEVER_INLINE int lock_counted(struct tsx_core *core, uint64_t deadline, const void *site,
+                                     struct thread *thread, const tsx_class_t *lock_class)
 {
     bool taken = take_counted(core, MODE_LOCK, thread, lock_class, take_if_free);
-    return likely(taken) ? 0 : tsxlock_acquire(core, mode, deadline, site);
+    return likely(taken) ? 0 : tsxlock_acquire(core, MODE_LOCK, deadline, site);
 }
 
 static NEVER_INLINE int rwlock_by_swap(struct tsx_core *core, lock_mode_t mode, uint64_t deadline,
@@ -72,7 +71,7 @@ static ALWAYS_INLINE int acquire(struct tsx_core *core, lock_mode_t mode, uint64
         if (mode != MODE_LOCK && (shortcut & (SHORTCUT_SWAP | SHORTCUT_COUNTED_SWAP)))
             return rwlock_by_swap(core, mode, deadline, site, thread, lock_class);
         if (shortcut & SHORTCUT_COUNTED_SWAP)
-            return lock_counted(core, mode, deadline, site, thread, lock_class);
+            return lock_counted(core, deadline, site, thread, lock_class);
         if (shortcut & SHORTCUT_BACKEND)
             return lock_class->backend.shortcut(core, mode, deadline, site, thread, lock_class);
     }

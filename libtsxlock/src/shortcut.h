@@ -29,10 +29,11 @@ static ALWAYS_INLINE bool take_counted(struct tsx_core *core, lock_mode_t mode,
                                        struct thread *thread, const tsx_class_t *lock_class,
                                        take_if_open_t *take)
 {
-    if (thread->holding.elision != ELISION_NONE || !select_count(thread, lock_class) ||
+    struct counter *counter = find_counter(thread, lock_class);
+    if (!counter->lock_class || thread->holding.elision != ELISION_NONE ||
         !take_uncounted(core, mode, thread, take))
         return false;
-    count_up(thread->plain_count, 1);
+    count_up(&counter->plain, 1);
     return true;
 }
 

@@ -61,7 +61,7 @@ typedef union holding {
         uint8_t deferred; /* tallies */
         uint8_t elision;  /* the kind of transaction that the library has it in */
         bool by_shortcut; /* which made the first hold, and may release it too */
-        bool owes;        /* one to `plain_count`, when its transaction commits */
+        bool owes;        /* a count: see `owed` */
         uint16_t unused;
     };
     uint64_t bits;
@@ -112,8 +112,8 @@ struct thread {
     uint32_t extra_count; /* see extra.h */
     uint32_t random;
     const struct tsx_core *committed; /* the lock that began its last commit; maybe gone by now */
-    const tsx_class_t *counted_class; /* the last that a shortcut counted, or NULL */
-    uint64_t *plain_count;            /* of that class */
+    uint64_t *owed;                   /* a count to raise when its transaction commits */
+    const tsx_class_t *owed_to;       /* whose count that is; NULL if `owed` is stale */
     struct hold holds[MAX_ELIDED + TSX_MAX_RWLOCKS];
     struct tally deferred[MAX_DEFERRED]; /* until the transaction commits */
     struct extra_hold *extras;

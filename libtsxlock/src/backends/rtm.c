@@ -9,7 +9,8 @@ enum {
 
 static void delay(struct thread *thread, uint32_t retries)
 {
-    uint32_t range = (uint32_t)FIRST_RANGE << (retries < DELAY_DOUBLINGS ? retries : DELAY_DOUBLINGS);
+    uint32_t range = (uint32_t)FIRST_RANGE
+                     << (retries < DELAY_DOUBLINGS ? retries : DELAY_DOUBLINGS);
     cpu_spin(LEAST_DELAY + draw(thread) % range);
 }
 

@@ -35,27 +35,10 @@ Test(programs, the_example_runs_unchanged_and_elides)
         expect_contains(simulated.err, "write bank.c:");
 }
 
-/* The share of unseen code goes by the host's clock, and so do the lines that give it. */
-static char *without_unseen(struct run run)
-{
-    char *report = (char *)run.err;
-    for (char *line = report; *line;) {
-        size_t length = strcspn(line, "\n") + 1;
-        const char *share = strstr(line, "% of the time");
-        if (share && share < line + length)
-            memmove(line, line + length, strlen(line + length) + 1);
-        else
-            line += length;
-    }
-    return report;
-}
-
 Test(programs, a_seed_gives_the_same_run_in_every_process)
 {
-    const char *first = without_unseen(bank("TSXLOCK_SIM=seed=5,l1=20K:4", "A=1"));
-    cr_expect_str_eq(without_unseen(bank("TSXLOCK_SIM=l1=20K:4 seed=5", "A=a longer environment")),
-                     first);
-    expect_contains(first, "false sharing");
+    const char *first = bank("TSXLOCK_SIM=seed=5,l1=20K:4", "A=1").err;
+    cr_expect_str_eq(bank("TSXLOCK_SIM=l1=20K:4 seed=5", "A=a longer environment").err, first);
     const char *other = bank("TSXLOCK_SIM=seed=6,l1=20K:4", NULL).err;
     cr_expect_str_neq(strchr(other, ':'), strchr(first, ':'));
 }

@@ -2,7 +2,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "libtsxlock/internal/backends.h"
 #include "support/text.h"
@@ -15,16 +14,9 @@ bool tsx_check_backend_value(const char *value, struct complaint *complaint)
     if (value == NULL || *value == '\0' || tsx_backend_parse(value, &named) == 0)
         return true;
 
-    char *text = complaint->text;
-    const size_t size = sizeof complaint->text;
-    snprintf(text, size, TSX_BACKEND_VARIABLE ": expected %s", tsx_backend_name(TSX_BACKEND_AUTO));
-    FOR_EACH_BACKEND (backend) {
-        bool last = tsx_backend_name(real_backend_from(backend + 1)) == NULL;
-        snprintf(text + strlen(text), size - strlen(text), "%s%s", last ? " or " : ", ",
-                 tsx_backend_name(backend));
-    }
-    snprintf(text + strlen(text), size - strlen(text), ", not '%.100s'", value);
-    text_scrub(text);
+    snprintf(complaint->text, sizeof complaint->text, TSX_BACKEND_VARIABLE ": %s, not '%.100s'",
+             expected_backends().text, value);
+    text_scrub(complaint->text);
     return false;
 }
 

@@ -59,11 +59,15 @@ static inline struct request make_request(struct thread *thread, struct tsx_core
     };
 }
 
+static inline bool is_deadline_clock(clockid_t clock)
+{
+    return clock == CLOCK_MONOTONIC || clock == CLOCK_REALTIME;
+}
+
 /* Converts a public deadline. Returns false if the clock or the time is not a valid one. */
 static inline bool read_deadline(clockid_t clock, const struct timespec *time, uint64_t *deadline)
 {
-    if ((clock != CLOCK_MONOTONIC && clock != CLOCK_REALTIME) || !time || time->tv_nsec < 0 ||
-        time->tv_nsec >= 1000000000)
+    if (!is_deadline_clock(clock) || !time || time->tv_nsec < 0 || time->tv_nsec >= 1000000000)
         return false;
     int64_t seconds = time->tv_sec;
     if (seconds >= (int64_t)(ON_CALENDAR / 1000000000))

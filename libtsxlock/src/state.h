@@ -215,16 +215,11 @@ void tsxlock_set_up_class(tsx_class_t *lock_class, const tsx_class_config_t *con
 /* In a lock's `lock_class`, beside the address. */
 #define RECURSIVE_TAG ((uintptr_t)1)
 
-static inline tsx_class_t *class_from(uintptr_t tagged)
-{
-    uintptr_t address = tagged & ~RECURSIVE_TAG;
-    /* NOLINTNEXTLINE(performance-no-int-to-ptr): an initializer cannot tag a pointer in C++ */
-    return address ? (tsx_class_t *)address : &this_process->default_class;
-}
-
 static inline tsx_class_t *class_of(const struct tsx_core *core)
 {
-    return class_from(core->lock_class);
+    uintptr_t address = core->lock_class & ~RECURSIVE_TAG;
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): an initializer cannot tag a pointer in C++ */
+    return address ? (tsx_class_t *)address : &this_process->default_class;
 }
 
 #endif

@@ -122,7 +122,6 @@ struct wait {
     const void *site;
     uint64_t deadline;
     const struct thread *holder; /* who could end the wait, if known */
-    uint32_t expected;           /* of the word at `channel`, in a futex */
 };
 
 /* How much a thread has done, for telling a livelock. */

@@ -48,7 +48,7 @@ int tsxlock_posix_mutex_lock(pthread_mutex_t *mutex, clockid_t clock,
     uint64_t until;
     if (likely(read_posix_deadline(clock, deadline, &until)))
         return acquire(mutex, until, site);
-    if (clock != CLOCK_MONOTONIC && clock != CLOCK_REALTIME)
+    if (!is_deadline_clock(clock))
         return EINVAL;
     /* A bad time is an error only if there is something to wait for. */
     int error = acquire(mutex, NO_WAIT, site);

@@ -12,21 +12,13 @@ enum {
 
 static tsx_backend_t chosen_backend;
 
-static const char *list_backends(void)
-{
-    static char list[(MAX_BACKENDS + 1) * 16];
-    size_t length = (size_t)snprintf(list, sizeof list, "expected auto");
-    FOR_EACH_BACKEND (backend) {
-        bool last = !tsx_backend_name(real_backend_from(backend + 1));
-        length += (size_t)snprintf(list + length, sizeof list - length, "%s%s",
-                                   last ? " or " : ", ", tsx_backend_name(backend));
-    }
-    return list;
-}
-
 static const char *start(const char *backend)
 {
-    return tsx_backend_parse(backend, &chosen_backend) == 0 ? NULL : list_backends();
+    static struct backend_list list;
+    if (tsx_backend_parse(backend, &chosen_backend) == 0)
+        return NULL;
+    list = expected_backends();
+    return list.text;
 }
 
 static void *create_class(const char *name)

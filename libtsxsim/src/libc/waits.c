@@ -187,11 +187,11 @@ WRAP(pthread_once, int, pthread_once_t *once, void (*function)(void))
 }
 
 /* Returns 0, EAGAIN or ETIMEDOUT. */
-static int sleep_on_word(struct thread *self, struct wait wait)
+static int sleep_on_word(struct thread *self, struct wait wait, uint32_t expected)
 {
     tsim_system_call(self);
-    tsim_access(self, wait.channel, sizeof wait.expected, tsim_read(wait.site));
-    if (*(const uint32_t *)wait.channel != wait.expected)
+    tsim_access(self, wait.channel, sizeof expected, tsim_read(wait.site));
+    if (*(const uint32_t *)wait.channel != expected)
         return EAGAIN;
     return tsim_block(self, wait) ? 0 : ETIMEDOUT;
 }
@@ -209,9 +209,8 @@ void tsx_sim_sleep(uint32_t *word, uint32_t expected, clockid_t clock,
         sched_yield(); /* a sleep may always end early */
         return;
     }
-    struct wait wait = {"a change of", word, CALLER, tsim_cycle_at(clock, deadline),
-                        .expected = expected};
-    sleep_on_word(tsim_self, wait);
+    struct wait wait = {"a change of", word, CALLER, .deadline = tsim_cycle_at(clock, deadline)};
+    sleep_on_word(tsim_self, wait, expected);
 }
 
 int tsx_sim_wake(uint32_t *word, int count)
@@ -229,10 +228,10 @@ static long futex(struct thread *self, const long arguments[], const void *site)
     if (operation != FUTEX_WAIT && operation != FUTEX_WAIT_BITSET)
         tsim_stop(TSX_SIM_UNSUPPORTED, "futex operation %d", operation);
 
-    struct wait wait = {"the futex", word, site, .expected = (uint32_t)arguments[2]};
+    struct wait wait = {"the futex", word, .site = site};
     bool valid = operation == FUTEX_WAIT ? tsim_timeout(self, time, &wait.deadline)
                                          : tsim_deadline(time, &wait.deadline);
-    int error = valid ? sleep_on_word(self, wait) : EINVAL;
+    int error = valid ? sleep_on_word(self, wait, (uint32_t)arguments[2]) : EINVAL;
     return error == 0 ? 0 : tsim_fail(error);
 }
 

@@ -109,6 +109,15 @@ static void wait_until_gone(struct actor *actor)
     CHECK(trial, tsx_unlock(lock) == 0);
 }
 
+/* The caller holds the lock, before and after. */
+static void await_count(tsx_lock_t *lock, const volatile long *count, long least)
+{
+    for (; *count < least; tsx_lock(lock)) {
+        tsx_unlock(lock);
+        doze(20);
+    }
+}
+
 static void destroy_after_broadcast(struct trial *trial)
 {
     tsx_lock_t *lock = &trial->locks[0].lock;
@@ -116,10 +125,8 @@ static void destroy_after_broadcast(struct trial *trial)
     struct actor waiters[TRIAL_THREADS];
     for (uint32_t i = 0; i < TRIAL_THREADS; i++)
         actor_start(&waiters[i], trial, i, wait_until_gone);
-    for (tsx_lock(lock); trial->cells[0].value < TRIAL_THREADS; tsx_lock(lock)) {
-        tsx_unlock(lock);
-        doze(20);
-    }
+    tsx_lock(lock);
+    await_count(lock, &trial->cells[0].value, TRIAL_THREADS);
     CHECK(trial, tsx_cond_destroy(cond) == EBUSY);
     trial->cells[1].value = 1;
     tsx_cond_broadcast(cond);
@@ -157,16 +164,11 @@ static void a_time_out_takes_no_signal(struct trial *trial)
     struct actor waiters[TRIAL_THREADS];
     for (uint32_t i = 0; i < TRIAL_THREADS; i++)
         actor_start(&waiters[i], trial, i, wait_once);
-    for (tsx_lock(lock); trial->cells[0].value < TRIAL_THREADS; tsx_lock(lock)) {
-        tsx_unlock(lock);
-        doze(20);
-    }
+    tsx_lock(lock);
+    await_count(lock, &trial->cells[0].value, TRIAL_THREADS);
     for (long i = 0; i < signals; i++)
         tsx_cond_signal(&trial->conds[0]);
-    for (; trial->cells[1].value < signals; tsx_lock(lock)) {
-        tsx_unlock(lock);
-        doze(20);
-    }
+    await_count(lock, &trial->cells[1].value, signals);
     tsx_cond_broadcast(&trial->conds[0]);
     CHECK(trial, tsx_unlock(lock) == 0);
     for (uint32_t i = 0; i < TRIAL_THREADS; i++)

@@ -36,7 +36,7 @@ if(NOT JANSSON_FOUND)
 endif()
 
 add_library(tsx-support STATIC
-  csv.c estimate.c flags.c json.c outfile.c process.c process_supervisor.c program.c progress.c
-  table.c text.c values.c)
+  csv.c estimate.c flags.c histogram.c json.c outfile.c process.c process_supervisor.c program.c
+  progress.c table.c text.c values.c)
 target_link_libraries(tsx-support PUBLIC PkgConfig::JANSSON m)
 tsx_internal(tsx-support)

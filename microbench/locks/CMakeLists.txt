@@ -1,7 +1,7 @@
 # Benchmarks of the lock library itself. They are not installed.
 
 add_executable(tsx-lock-speed
-  speed/compare.c speed/glibc.c speed/histogram.c speed/main.c speed/race.c speed/tsxlock.c)
+  speed/compare.c speed/glibc.c speed/main.c speed/race.c speed/tsxlock.c)
 target_link_libraries(tsx-lock-speed PRIVATE tsxlock::tsxlock tsx-support)
 # RUNPATH, unlike RPATH, lets LD_LIBRARY_PATH choose another build of the library.
 target_link_options(tsx-lock-speed PRIVATE LINKER:--enable-new-dtags)

@@ -8,7 +8,7 @@
 
 #include <tsxlock/tsxlock.h>
 
-#include "histogram.h"
+#include "support/histogram.h"
 
 enum regime_id {
     PLAIN,

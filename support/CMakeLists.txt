@@ -5,6 +5,11 @@ add_library(tsx-debug-info OBJECT EXCLUDE_FROM_ALL debug_info.c)
 add_library(tsx-instruction OBJECT EXCLUDE_FROM_ALL instruction.c)
 tsx_internal(tsx-debug-info tsx-instruction)
 
+# It needs only libc, and runs inside lock calls.
+add_library(tsx-call-stack OBJECT EXCLUDE_FROM_ALL call_stack.c module.c unwind_rule.c)
+tsx_internal(tsx-call-stack)
+tsx_transactional(tsx-call-stack)
+
 option(TSX_WITH_LIBDW "Name source lines with libdw, if it is found" ON)
 find_path(TSX_LIBDW_HEADERS elfutils/libdwfl.h)
 find_library(TSX_LIBDW_LIBRARY dw)

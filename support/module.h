@@ -7,9 +7,9 @@
 #include <stdint.h>
 
 struct tsx_module {
-    const char *path; /* as the dynamic linker has it; "" for the program */
-    uintptr_t bias;   /* an address less this is the offset that addr2line takes */
-    uintptr_t start, end;
+    const char *path;     /* as the dynamic linker has it; "" for the program */
+    uintptr_t bias;       /* an address less this is the offset that addr2line takes */
+    uintptr_t start, end; /* with .bss; perhaps of one segment, if there are gaps between them */
     const void *unwind_index; /* its .eh_frame_hdr, or NULL */
 };
 

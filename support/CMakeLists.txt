@@ -1,7 +1,7 @@
 # What libraries and programs share. Internal: it is installed only as a part of those.
 
 # Apart from the rest, because the simulated machine needs them even where only the locks are built.
-add_library(tsx-debug-info OBJECT EXCLUDE_FROM_ALL debug_info.c)
+add_library(tsx-debug-info OBJECT EXCLUDE_FROM_ALL debug_info.c debug_name.c)
 add_library(tsx-instruction OBJECT EXCLUDE_FROM_ALL instruction.c)
 tsx_internal(tsx-debug-info tsx-instruction)
 
@@ -16,6 +16,7 @@ find_library(TSX_LIBDW_LIBRARY dw)
 set(TSX_HAVE_LIBDW 0 PARENT_SCOPE)
 if(TSX_WITH_LIBDW AND TSX_LIBDW_HEADERS AND TSX_LIBDW_LIBRARY)
   set(TSX_HAVE_LIBDW 1 PARENT_SCOPE)
+  target_sources(tsx-debug-info PRIVATE debug_index.c)
   target_compile_definitions(tsx-debug-info PRIVATE TSX_HAVE_LIBDW)
   target_include_directories(tsx-debug-info SYSTEM PRIVATE "${TSX_LIBDW_HEADERS}")
 endif()

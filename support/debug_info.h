@@ -1,5 +1,5 @@
-/* From addresses in this process to names in its source. Without libdw it knows only modules.
- * libtsxsim contains this, so it uses nothing else of this folder, and its names have a prefix. */
+/* From addresses to names in the source, as debug_name.h shortens them. Without libdw it knows only
+ * modules. libtsxsim contains this and what it uses, so their names have a prefix. */
 #ifndef SUPPORT_DEBUG_INFO_H
 #define SUPPORT_DEBUG_INFO_H
 
@@ -7,11 +7,13 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* NULL, which the other calls accept, if there is no libdw or it cannot read the process. */
+/* For this process. NULL, which the other calls accept, if there is no libdw or it cannot read. */
 struct tsx_debug_info *tsx_debug_open(void);
+/* Likewise for an executable or a library, whose addresses are the offsets that addr2line takes. */
+struct tsx_debug_info *tsx_debug_open_file(const char *path);
 void tsx_debug_close(struct tsx_debug_info *info);
 
-/* What is not known is NULL or 0. */
+/* What is not known is NULL or 0. The texts last only for the visit. */
 struct tsx_frame {
     const char *function;
     const char *file;
@@ -27,7 +29,7 @@ typedef void tsx_frame_visitor(const struct tsx_frame *frame, void *context);
 void tsx_debug_frames(struct tsx_debug_info *info, const void *address, tsx_frame_visitor *visit,
                       void *context);
 
-/* The static variable that the address lies in, or NULL. */
+/* The static variable that the address lies in, or NULL. The name lasts until the close. */
 const char *tsx_debug_variable(struct tsx_debug_info *info, const void *address, size_t *offset);
 
 /* The path of the library that the address lies in, "" for the program, or NULL. The offset is the

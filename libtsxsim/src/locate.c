@@ -5,9 +5,7 @@
 
 #include "machine.h"
 #include "support/debug_info.h"
-
-/* A program that has C++ names has this too. */
-__attribute__((weak)) char *__cxa_demangle(const char *name, char *text, size_t *size, int *status);
+#include "support/debug_name.h"
 
 struct query {
     const void *address;
@@ -72,17 +70,10 @@ static void write_call(const struct query *query, const char *name)
 {
     if (begins(name, "__wrap_"))
         name += strlen("__wrap_");
-    int status;
-    char *readable = __cxa_demangle != NULL && begins(name, "_Z")
-                         ? __cxa_demangle(name, NULL, NULL, &status)
-                         : NULL;
-    if (readable != NULL)
-        snprintf(query->text, query->size, "%s", readable);
-    else if (begins(name, "tsx_sim_"))
+    if (begins(name, "tsx_sim_"))
         *query->text = '\0';
     else
         snprintf(query->text, query->size, "%s()", name);
-    free(readable);
 }
 
 static void write_outermost(const struct tsx_frame *frame, void *query)
@@ -96,10 +87,13 @@ static void write_function(struct query *query)
 {
     Dl_info symbol;
     write_offset(query);
-    if (dladdr(query->address, &symbol) != 0 && symbol.dli_saddr == query->address)
-        write_call(query, symbol.dli_sname);
-    else
+    if (dladdr(query->address, &symbol) != 0 && symbol.dli_saddr == query->address) {
+        struct tsx_name name = {0};
+        tsx_name_add_symbol(&name, symbol.dli_sname);
+        write_call(query, name.text);
+    } else {
         tsx_debug_frames(debug_info(), query->address, write_outermost, query);
+    }
 }
 
 static void write_variable(struct query *query)

@@ -6,7 +6,8 @@ add_library(tsx-instruction OBJECT EXCLUDE_FROM_ALL instruction.c)
 tsx_internal(tsx-debug-info tsx-instruction)
 
 # It needs only libc, and runs inside lock calls.
-add_library(tsx-call-stack OBJECT EXCLUDE_FROM_ALL call_stack.c module.c unwind_rule.c)
+add_library(tsx-call-stack OBJECT EXCLUDE_FROM_ALL call_stack.c module.c unwind_rule.c
+  unwind_table.c)
 tsx_internal(tsx-call-stack)
 tsx_transactional(tsx-call-stack)
 

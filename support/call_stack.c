@@ -9,6 +9,7 @@
 enum {
     POOL_SIZE = TSX_STACK_TABLE_SIZE / 2,
     ESSENTIAL_DEPTH = 8, /* the second half of the pool is kept for stacks up to this */
+    SMALL_FRAME = 512,   /* needs no check: more than this lies beyond a thread's outermost frame */
     SMALLEST_PAGE = 4096,
 };
 
@@ -63,7 +64,8 @@ static uint32_t fingerprint(struct tsx_module module)
 }
 
 /* Threads may do this to one node at once, since each has its code on the stack. */
-void tsx_stack_learn(struct tsx_stack *stack, uintptr_t stack_pointer, uintptr_t frame_pointer)
+enum tsx_frame_base tsx_stack_learn(struct tsx_stack *stack, uintptr_t stack_pointer,
+                                    uintptr_t frame_pointer)
 {
     const struct tsx_module module = module_of_call(stack->address);
     struct tsx_unwind_rule rule = tsx_unwind_rule_at(module.unwind_index, stack->address);
@@ -73,6 +75,9 @@ void tsx_stack_learn(struct tsx_stack *stack, uintptr_t stack_pointer, uintptr_t
     __atomic_store_n(&stack->rule.top, rule.top, __ATOMIC_RELAXED);
     __atomic_store_n(&stack->rule.saved_frame_pointer, rule.saved_frame_pointer, __ATOMIC_RELAXED);
     __atomic_store_n(&stack->rule.base, rule.base, __ATOMIC_RELEASE);
+    if (rule.base == TSX_BASE_STACK_POINTER && rule.top <= SMALL_FRAME)
+        __atomic_store_n(&stack->small_frame, (uint16_t)rule.top, __ATOMIC_RELEASE);
+    return rule.base;
 }
 
 static size_t room_beyond(const struct tsx_stack *inner)
@@ -148,6 +153,7 @@ void tsx_stacks_forget_unloaded(void)
             __atomic_load_n(&stack->module, __ATOMIC_RELAXED) !=
                 fingerprint(module_of_call(stack->address))) {
             __atomic_store_n(&stack->rule.base, TSX_BASE_STALE, __ATOMIC_RELAXED);
+            __atomic_store_n(&stack->small_frame, 0, __ATOMIC_RELAXED);
             __atomic_store_n(&stack->mark, 0, __ATOMIC_RELAXED);
         }
     }

@@ -39,12 +39,17 @@ struct tsx_stack {
     uint32_t module;             /* tells the module at `address` from one that was there before */
     struct tsx_unwind_rule rule; /* of the function at `address` */
     struct tsx_stack *outer;     /* the first stack that had one more call, which saves a search */
+    uint16_t small_frame;        /* its size, if the rule is just to add that; or else 0 */
     bool is_complete;
 };
 
 /* Returns the innermost `depth` calls, or as many as can be found. It is NULL only if there is no
  * room even for one. */
 static inline struct tsx_stack *tsx_stack_take(struct tsx_caller caller, unsigned depth);
+
+/* Moves `caller` outwards to the call that returns to `address`. Returns false if that is not among
+ * the innermost `depth`. */
+static inline bool tsx_caller_seek(struct tsx_caller *caller, const void *address, unsigned depth);
 
 /* Whether any stack was cut short for lack of room. */
 bool tsx_stacks_ran_short(void);
@@ -67,8 +72,8 @@ extern struct tsx_stack *tsx_stack_table[TSX_STACK_TABLE_SIZE]
 __attribute__((cold)) struct tsx_stack *tsx_stack_add(struct tsx_stack *inner, const void *address,
                                                       uintptr_t stack_pointer,
                                                       uintptr_t frame_pointer);
-__attribute__((cold)) void tsx_stack_learn(struct tsx_stack *stack, uintptr_t stack_pointer,
-                                           uintptr_t frame_pointer);
+__attribute__((cold)) enum tsx_frame_base
+tsx_stack_learn(struct tsx_stack *stack, uintptr_t stack_pointer, uintptr_t frame_pointer);
 
 /* Returns the node, or else NULL and the empty cell where it belongs. */
 static inline struct tsx_stack *tsx_stack_find(const struct tsx_stack *inner, const void *address,
@@ -94,32 +99,44 @@ static inline struct tsx_stack *tsx_stack_extend(struct tsx_stack *inner, struct
     return tsx_stack_add(inner, caller.address, caller.stack_pointer, caller.frame_pointer);
 }
 
+/* No frame reaches past the end of its stack. For a thread, glibc puts the thread pointer there. So
+ * even a rule of code that was unloaded unnoticed does not lead to unmapped memory. */
 static inline bool tsx_frame_is_plausible(uintptr_t stack_pointer, uintptr_t top)
 {
-    return top - stack_pointer - sizeof(void *) < TSX_LARGEST_FRAME;
+    const uintptr_t size = top - stack_pointer;
+#if defined __GLIBC__ && defined __x86_64__
+    extern void *__libc_stack_end;
+    uintptr_t thread_pointer;
+    __asm__("mov %%fs:0, %0" : "=r"(thread_pointer));
+    if (thread_pointer - stack_pointer < size || (uintptr_t)__libc_stack_end - stack_pointer < size)
+        return false;
+#endif
+    return size - sizeof(void *) < TSX_LARGEST_FRAME;
+}
+
+/* The top of any frame but a small one, or 0 if the stack ends. */
+static inline uintptr_t tsx_frame_top(struct tsx_stack *stack, struct tsx_caller caller)
+{
+    uint8_t base = __atomic_load_n(&stack->rule.base, __ATOMIC_ACQUIRE);
+    if (base == TSX_BASE_STALE)
+        base = tsx_stack_learn(stack, caller.stack_pointer, caller.frame_pointer);
+    if (base == TSX_BASE_NONE)
+        return 0;
+    const uintptr_t top =
+        (base == TSX_BASE_FRAME_POINTER ? caller.frame_pointer : caller.stack_pointer) +
+        (uintptr_t)__atomic_load_n(&stack->rule.top, __ATOMIC_RELAXED);
+    return tsx_frame_is_plausible(caller.stack_pointer, top) ? top : 0;
 }
 
 /* Moves `caller` from the outermost call of `stack` to the next. Returns false if there is none. */
 static inline bool tsx_stack_unwind(struct tsx_stack *stack, struct tsx_caller *caller)
 {
-    /* Pairs with the release in tsx_stack_learn(). */
-    uint8_t base = __atomic_load_n(&stack->rule.base, __ATOMIC_ACQUIRE);
-    if (__builtin_expect(base == TSX_BASE_STACK_POINTER, 1)) {
-        caller->stack_pointer += (uintptr_t)__atomic_load_n(&stack->rule.top, __ATOMIC_RELAXED);
-    } else {
-        if (base == TSX_BASE_STALE) {
-            tsx_stack_learn(stack, caller->stack_pointer, caller->frame_pointer);
-            base = __atomic_load_n(&stack->rule.base, __ATOMIC_ACQUIRE);
-        }
-        if (base >= TSX_BASE_NONE)
-            return false;
-        const uintptr_t top =
-            (base == TSX_BASE_FRAME_POINTER ? caller->frame_pointer : caller->stack_pointer) +
-            (uintptr_t)__atomic_load_n(&stack->rule.top, __ATOMIC_RELAXED);
-        if (!tsx_frame_is_plausible(caller->stack_pointer, top))
-            return false;
-        caller->stack_pointer = top;
-    }
+    /* Pairs with a release in tsx_stack_learn(), as the load of `base` does. */
+    const uintptr_t size = __atomic_load_n(&stack->small_frame, __ATOMIC_ACQUIRE);
+    if (__builtin_expect(size != 0, 1))
+        caller->stack_pointer += size;
+    else if ((caller->stack_pointer = tsx_frame_top(stack, *caller)) == 0)
+        return false;
     const uintptr_t saved =
         (uintptr_t)__atomic_load_n(&stack->rule.saved_frame_pointer, __ATOMIC_RELAXED);
     if (saved != 0)
@@ -128,19 +145,35 @@ static inline bool tsx_stack_unwind(struct tsx_stack *stack, struct tsx_caller *
     return true;
 }
 
+/* Moves `caller` and `*stack` out by one call. Returns false if they cannot go on. */
+static inline bool tsx_stack_step(struct tsx_stack **stack, struct tsx_caller *caller)
+{
+    if (!tsx_stack_unwind(*stack, caller))
+        return false;
+    struct tsx_stack *outer = __atomic_load_n(&(*stack)->outer, __ATOMIC_ACQUIRE);
+    if (__builtin_expect(outer == NULL || outer->address != caller->address, 0) &&
+        (outer = tsx_stack_extend(*stack, *caller)) == NULL)
+        return false;
+    *stack = outer;
+    return true;
+}
+
 static inline struct tsx_stack *tsx_stack_take(struct tsx_caller caller, unsigned depth)
 {
     struct tsx_stack *stack = tsx_stack_extend(NULL, caller);
-    if (stack == NULL)
-        return NULL;
-    for (; depth > 1 && tsx_stack_unwind(stack, &caller); depth--) {
-        struct tsx_stack *outer = __atomic_load_n(&stack->outer, __ATOMIC_ACQUIRE);
-        if (__builtin_expect(outer == NULL || outer->address != caller.address, 0) &&
-            (outer = tsx_stack_extend(stack, caller)) == NULL)
-            break;
-        stack = outer;
-    }
+    if (stack != NULL)
+        while (depth > 1 && tsx_stack_step(&stack, &caller))
+            depth--;
     return stack;
+}
+
+static inline bool tsx_caller_seek(struct tsx_caller *caller, const void *address, unsigned depth)
+{
+    struct tsx_stack *stack = tsx_stack_extend(NULL, *caller);
+    for (; caller->address != address; depth--)
+        if (depth <= 1 || stack == NULL || !tsx_stack_step(&stack, caller))
+            return false;
+    return true;
 }
 
 #endif

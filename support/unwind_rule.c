@@ -1,7 +1,6 @@
 #include "unwind_rule.h"
 
-#include <stdbool.h>
-#include <string.h>
+#include "unwind_table.h"
 
 /* DWARF's numbers for the registers. */
 enum {
@@ -9,18 +8,6 @@ enum {
     STACK_POINTER = 7,
     RETURN_ADDRESS = 16,
     NO_REGISTER = 255
-};
-
-/* How a pointer is encoded: DW_EH_PE_*. */
-enum {
-    POINTER_WORD = 0,
-    POINTER_LEB128 = 1,
-    POINTER_2_BYTES = 2,
-    POINTER_4_BYTES = 3,
-    POINTER_8_BYTES = 4,
-    POINTER_SIZE_MASK = 7,
-    POINTER_SIGNED = 8,
-    POINTER_FROM_INDEX = 0x30,
 };
 
 /* DW_CFA_*. The last three have an operand in their low bits. */
@@ -67,130 +54,13 @@ struct row {
 };
 
 struct interpreter {
-    const uint8_t *next, *end;
+    const uint8_t *next;
     uint64_t code_unit;
     int64_t data_unit;
     uintptr_t location; /* from which `row` holds */
     struct row row, initial, remembered[4];
     size_t remembered_count;
 };
-
-static uint64_t read_fixed(const uint8_t **next, size_t size)
-{
-    uint64_t value = 0;
-    for (size_t i = 0; i < size; i++)
-        value |= (uint64_t) * (*next)++ << 8 * i;
-    return value;
-}
-
-static uint64_t read_leb128(const uint8_t **next, bool is_signed)
-{
-    uint64_t value = 0, weight = 1;
-    uint8_t byte;
-    do {
-        byte = *(*next)++;
-        value += (byte & 0x7f) * weight;
-        weight <<= 7;
-    } while (byte & 0x80);
-    return is_signed && (byte & 0x40) ? value - weight : value;
-}
-
-static uint64_t read_unsigned(const uint8_t **next)
-{
-    return read_leb128(next, false);
-}
-
-static int64_t read_signed(const uint8_t **next)
-{
-    return (int64_t)read_leb128(next, true);
-}
-
-/* As it is stored, which is right for lengths and counts. Pointers are only passed over. */
-static uint64_t read_encoded(const uint8_t **next, uint8_t encoding)
-{
-    switch (encoding & POINTER_SIZE_MASK) {
-    case POINTER_LEB128:
-        return read_unsigned(next);
-    case POINTER_2_BYTES:
-        return read_fixed(next, 2);
-    case POINTER_4_BYTES:
-        return read_fixed(next, 4);
-    default:
-        return read_fixed(next, 8);
-    }
-}
-
-static void skip_block(const uint8_t **next)
-{
-    const uint64_t size = read_unsigned(next);
-    *next += size;
-}
-
-/* Returns the last function's entry (FDE) that starts at or before `target`, or NULL. */
-static const uint8_t *find_entry(const uint8_t *index, uintptr_t target, uintptr_t *start)
-{
-    /* Linkers write the sorted table in this form, or leave it out. */
-    if (index[0] != 1 || index[2] != POINTER_4_BYTES ||
-        index[3] != (POINTER_FROM_INDEX | POINTER_SIGNED | POINTER_4_BYTES))
-        return NULL;
-    const uint8_t *next = index + 4;
-    read_encoded(&next, index[1]);
-    size_t low = 0, high = read_fixed(&next, 4);
-    const struct {
-        int32_t start, entry;
-    } *table = (const void *)next;
-
-    while (low < high) {
-        const size_t middle = (low + high) / 2;
-        if ((uintptr_t)(index + table[middle].start) <= target)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    if (low == 0)
-        return NULL;
-    *start = (uintptr_t)(index + table[low - 1].start);
-    return index + table[low - 1].entry;
-}
-
-static bool open_entry(struct interpreter *in, const uint8_t *entry)
-{
-    const uint64_t length = read_fixed(&entry, 4);
-    in->next = entry;
-    in->end = entry + length;
-    return length != 0 && length != UINT32_MAX; /* the terminator, and the 64-bit form */
-}
-
-/* Reads the header of the entry that functions share (CIE), and how they encode their addresses. */
-static bool open_common_entry(struct interpreter *in, const uint8_t *entry, uint8_t *encoding)
-{
-    if (!open_entry(in, entry))
-        return false;
-    in->next += 4;
-    const uint8_t version = *in->next++;
-    const char *augmentation = (const char *)in->next;
-    if ((version != 1 && version != 3) || *augmentation != 'z')
-        return false;
-    in->next += strlen(augmentation) + 1;
-    in->code_unit = read_unsigned(&in->next);
-    in->data_unit = read_signed(&in->next);
-    if (*in->next++ != RETURN_ADDRESS)
-        return false;
-
-    const uint8_t *data = in->next;
-    skip_block(&in->next);
-    read_unsigned(&data);
-    for (const char *letter = augmentation + 1; *letter != '\0'; letter++) {
-        if (*letter != 'R' && *letter != 'P' && *letter != 'L')
-            return false; /* such as 'S', a signal's frame */
-        const uint8_t its_encoding = *data++;
-        if (*letter == 'R')
-            *encoding = its_encoding;
-        else if (*letter == 'P')
-            read_encoded(&data, its_encoding);
-    }
-    return true;
-}
 
 static void set_register(struct row *row, uint64_t number, int64_t where)
 {
@@ -302,34 +172,29 @@ static bool step(struct interpreter *in)
     return true;
 }
 
-static bool run_until(struct interpreter *in, uintptr_t target)
+static bool run_until(struct interpreter *in, struct tsx_bytes program, uintptr_t target)
 {
-    while (in->next < in->end && in->location <= target)
+    for (in->next = program.start; in->next < program.end && in->location <= target;)
         if (!step(in))
             return false;
     return true;
 }
 
-static bool find_row(const uint8_t *index, uintptr_t target, struct row *row)
+static bool find_row(const void *index, uintptr_t target, struct row *row)
 {
-    struct interpreter in = {.row = {.base = NO_REGISTER, .return_address = LOST}};
-    const uint8_t *entry = find_entry(index, target, &in.location);
-    if (entry == NULL || !open_entry(&in, entry))
+    struct tsx_unwind_entry entry;
+    if (!tsx_find_unwind_entry(index, target, &entry) || entry.return_register != RETURN_ADDRESS)
         return false;
-    const uint8_t *next = in.next, *end = in.end;
-    const uint8_t *common = in.next - read_fixed(&next, 4);
-    uint8_t encoding = POINTER_WORD;
-    if (!open_common_entry(&in, common, &encoding))
+    struct interpreter in = {
+        .code_unit = entry.code_unit,
+        .data_unit = entry.data_unit,
+        .location = entry.start,
+        .row = {.base = NO_REGISTER, .return_address = LOST},
+    };
+    if (!run_until(&in, entry.common_program, target))
         return false;
-
-    read_encoded(&next, encoding); /* the function's start, which the index gave */
-    if (target - in.location >= read_encoded(&next, encoding) || !run_until(&in, target))
-        return false;
-    skip_block(&next);
     in.initial = in.row;
-    in.next = next;
-    in.end = end;
-    if (!run_until(&in, target))
+    if (!run_until(&in, entry.program, target))
         return false;
     *row = in.row;
     return true;

@@ -1,7 +1,5 @@
-/* How to get from a function's frame to its caller's, from the unwind tables of x86-64.
- *
- * The tables are .eh_frame, which the Linux Standard Base describes under "Exception Frames". Their
- * instructions are those of DWARF 5, section 6.4. */
+/* How to get from a function's frame to its caller's, from the unwind tables of x86-64. They hold
+ * a program for each function, whose instructions are those of DWARF 5, section 6.4. */
 #ifndef SUPPORT_UNWIND_RULE_H
 #define SUPPORT_UNWIND_RULE_H
 

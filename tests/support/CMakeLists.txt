@@ -11,3 +11,20 @@ target_compile_definitions(test-helpers PRIVATE
 tsx_add_test(process SOURCES process_test.c LIBRARIES tsx-support)
 tsx_add_test(support SOURCES estimate_test.c outfile_test.c table_test.c text_test.c
   values_test.c LIBRARIES tsx-support test-helpers)
+
+foreach(room 200 1000000)
+  add_library(call-stack-plugin-${room} MODULE call_stack_plugin.c)
+  target_compile_definitions(call-stack-plugin-${room} PRIVATE ROOM=${room})
+  target_compile_options(call-stack-plugin-${room} PRIVATE -O2 -fno-stack-clash-protection)
+  set_target_properties(call-stack-plugin-${room} PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+endforeach()
+foreach(level O0 O2)
+  tsx_add_test(call-stack-${level} SOURCES call_stack_test.c
+    LIBRARIES tsx-call-stack Threads::Threads ${CMAKE_DL_LIBS}
+    PROGRAMS call-stack-plugin-200 call-stack-plugin-1000000)
+  target_compile_options(test-call-stack-${level} PRIVATE -${level} -U_FORTIFY_SOURCE)
+  target_compile_definitions(test-call-stack-${level} PRIVATE
+    SMALL_PLUGIN="$<TARGET_FILE:call-stack-plugin-200>"
+    LARGE_PLUGIN="$<TARGET_FILE:call-stack-plugin-1000000>")
+endforeach()

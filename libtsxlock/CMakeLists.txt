@@ -35,11 +35,14 @@ if(NOT TSX_HAVE_SIM)
 endif()
 
 # POSIX locks on these. They need glibc on x86-64, as the machine does, but not the machine.
-set(posix cond.c mutex.c rwlock.c)
+set(posix cond.c embedded.c mutex.c rwlock.c)
 list(TRANSFORM posix PREPEND src/posix/)
-add_library(tsxlock-posix STATIC EXCLUDE_FROM_ALL ${posix})
+add_library(tsxlock-posix STATIC EXCLUDE_FROM_ALL ${posix} src/posix/wait.c)
 tsx_strict(tsxlock-posix)
-target_include_directories(tsxlock-posix PUBLIC src)
+target_include_directories(tsxlock-posix PRIVATE src)
+# With exceptions, pthread_cleanup_push() would need libgcc_s.
+target_compile_options(tsxlock-posix PRIVATE -fno-exceptions -fno-plt)
+set_target_properties(tsxlock-posix PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_link_libraries(tsxlock-posix PUBLIC tsxlock-static)
 
 # tsxlock::sim-core: the locks on the machine, for a program that calls tsx_sim_run().

@@ -1,4 +1,5 @@
 #include "count.h"
+#include "libtsxlock/internal/posix.h"
 #include "race_detector.h"
 #include "support/sized.h"
 
@@ -8,6 +9,8 @@ static shortcut_t shortcuts_for(const struct backend *backend, bool counting, bo
     if (detector_is_present())
         return SHORTCUT_NONE;
     shortcut_t shortcut = backend->swaps_word || backend->elides ? SHORTCUT_RELEASE : SHORTCUT_NONE;
+    if (counting)
+        shortcut |= SHORTCUT_COUNTS;
     if (backend->unlock)
         shortcut |= SHORTCUT_UNLOCK;
     if (backend->swaps_word && !observed)
@@ -24,7 +27,8 @@ static void publish(tsx_class_t *lock_class)
     bool counting = lock_class->statistics || observed;
     lock_class->has_counted |= counting;
     store_relaxed(&lock_class->counting, counting);
-    store_relaxed(&lock_class->shortcut, shortcuts_for(&lock_class->backend, counting, observed));
+    store_relaxed(&lock_class->shortcut, shortcuts_for(&lock_class->backend, lock_class->statistics,
+                                                       observed && this_process->observes_all));
 }
 
 void tsxlock_set_up_class(tsx_class_t *lock_class, const tsx_class_config_t *config)
@@ -130,15 +134,26 @@ void tsx_class_set_statistics(tsx_class_t *lock_class, bool enabled)
     tsxlock_leave_registry();
 }
 
-void tsx_observe(tsx_observer_t *observer)
+static void set_observer(tsx_observer_t *observer, bool of_all)
 {
     detector_release(&this_process->observer); /* under the latch, it would be ignored */
     /* This does not start the library: a profiler calls it before main() has had its say. */
     struct process *process = tsxlock_latch_registry();
     /* Release: pairs with the load in observe(), so the observer sees what was set up for it. */
     __atomic_store_n(&process->observer, observer, __ATOMIC_RELEASE);
+    process->observes_all = of_all;
     tsx_class_t *lock_class;
     LIST_FOREACH (lock_class, &process->classes, link)
         publish(lock_class);
     tsxlock_leave_registry();
+}
+
+void tsx_observe(tsx_observer_t *observer)
+{
+    set_observer(observer, true);
+}
+
+void tsxlock_observe_general_path(tsx_observer_t *observer)
+{
+    set_observer(observer, false);
 }

@@ -21,8 +21,10 @@ static struct thread *thread_of(struct waiter *waiter)
 
 /* The lock, which is still held, orders this before the signal of any thread that takes it next, or
  * elides it. */
-static void join(tsx_cond_t *cond, struct thread *thread, struct tsx_core *core)
+void tsxlock_cond_join(tsx_cond_t *cond, struct thread *thread, struct tsx_core *core)
 {
+    tsxlock_leave_transaction();
+    mend_after_fork(core); /* a signal may mark the lock for this thread */
     thread->awaited_mode = MODE_LOCK;
     store_relaxed(&thread->awaited, core);
     tsxlock_reset(&thread->waiter);
@@ -45,27 +47,28 @@ static bool give_up(tsx_cond_t *cond, struct waiter *waiter)
     return waits;
 }
 
-/* Returns false if the deadline came first. */
-static bool await_signal(tsx_cond_t *cond, struct thread *thread, uint64_t deadline)
+bool tsxlock_cond_linger(struct thread *thread, uint64_t deadline)
 {
-    struct waiter *waiter = &thread->waiter;
-    bool has_time = os_time_left(deadline) > 0;
-    if ((has_time && tsxlock_linger(waiter, &thread->debts)) || tsxlock_park(waiter, deadline))
-        return true;
-    return !give_up(cond, waiter) && tsxlock_park(waiter, NO_DEADLINE);
+    return os_time_left(deadline) > 0 && tsxlock_linger(&thread->waiter, &thread->debts);
 }
 
-static void take_again(struct thread *thread, struct tsx_core *core, const void *site)
+bool tsxlock_cond_sleep(tsx_cond_t *cond, struct thread *thread, uint64_t deadline)
 {
-    if (purpose_of(&thread->waiter) == FOR_WORD) {
+    struct waiter *waiter = &thread->waiter;
+    return tsxlock_park(waiter, deadline) ||
+           (!give_up(cond, waiter) && tsxlock_park(waiter, NO_DEADLINE));
+}
+
+bool tsxlock_cond_finish(struct thread *thread, struct tsx_core *core, const void *site)
+{
+    bool moved = purpose_of(&thread->waiter) == FOR_WORD;
+    if (moved) {
         struct request request = make_request(thread, core, MODE_LOCK, NO_DEADLINE, site);
         request.queued = request.woken = request.must_nap = true;
         tsxlock_submit(&request);
-        store_relaxed(&thread->awaited, NULL);
-    } else {
-        store_relaxed(&thread->awaited, NULL);
-        tsxlock_lock(core, MODE_LOCK, NO_DEADLINE, site);
     }
+    store_relaxed(&thread->awaited, NULL);
+    return moved;
 }
 
 int tsxlock_cond_wait(tsx_cond_t *cond, struct tsx_core *core, uint64_t deadline, const void *site)
@@ -73,12 +76,12 @@ int tsxlock_cond_wait(tsx_cond_t *cond, struct tsx_core *core, uint64_t deadline
     if (!tsxlock_is_held(core, false))
         return EPERM;
     struct thread *thread = this_thread;
-    tsxlock_leave_transaction();
-    mend_after_fork(core); /* a signal may mark the lock for this thread */
-    join(cond, thread, core);
+    tsxlock_cond_join(cond, thread, core);
     tsxlock_release(core, false);
-    bool signalled = await_signal(cond, thread, deadline);
-    take_again(thread, core, site);
+    bool signalled =
+        tsxlock_cond_linger(thread, deadline) || tsxlock_cond_sleep(cond, thread, deadline);
+    if (!tsxlock_cond_finish(thread, core, site))
+        tsxlock_lock(core, MODE_LOCK, NO_DEADLINE, site);
     return signalled ? 0 : ETIMEDOUT;
 }
 
@@ -131,7 +134,8 @@ static void pass_signal(struct waiter *waiter)
         tsxlock_post(waiter);
 }
 
-static NEVER_INLINE void wake(tsx_cond_t *cond, bool all)
+/* Unless it `exists` for sure, the variable is touched only if it has a waiter. */
+static NEVER_INLINE void wake(tsx_cond_t *cond, bool all, bool exists)
 {
     /* The latch would conflict, and a system call abort; this way the section is not retried. */
     tsxlock_start();
@@ -149,7 +153,8 @@ static NEVER_INLINE void wake(tsx_cond_t *cond, bool all)
         end = &waiter->next;
     }
     *end = NULL;
-    store_relaxed(&cond->has_waiters, next != NULL);
+    if (exists || signalled)
+        store_relaxed(&cond->has_waiters, next != NULL);
     latch_open(&bucket->latch);
 
     for (; signalled; signalled = next) {
@@ -158,16 +163,22 @@ static NEVER_INLINE void wake(tsx_cond_t *cond, bool all)
     }
 }
 
+void tsxlock_cond_abandon(tsx_cond_t *cond, struct thread *thread)
+{
+    if (tsxlock_cond_sleep(cond, thread, NO_WAIT))
+        wake(cond, false, false);
+}
+
 void tsx_cond_signal(tsx_cond_t *cond)
 {
     if (load_relaxed(&cond->has_waiters))
-        wake(cond, false);
+        wake(cond, false, true);
 }
 
 void tsx_cond_broadcast(tsx_cond_t *cond)
 {
     if (load_relaxed(&cond->has_waiters))
-        wake(cond, true);
+        wake(cond, true, true);
 }
 
 /* Even with no waiters in sight it takes the latch, under which the last one wrote that. */

@@ -111,7 +111,7 @@ static ALWAYS_INLINE bool may_elide_by_shortcut(struct tsx_core *core, struct th
     if (thread->holding.bits != 0 || load_relaxed(word_of(core)) != 0 ||
         !policy_is_settled(read_history(core)))
         return false;
-    *owes = load_relaxed(&lock_class->counting);
+    *owes = load_relaxed(&lock_class->shortcut) & SHORTCUT_COUNTS;
     return likely(!*owes) || find_owed(thread, lock_class);
 }
 

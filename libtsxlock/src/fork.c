@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <sys/mman.h>
 
+#include "libtsxlock/internal/posix.h"
 #include "race_detector.h"
 
 static struct key key_of(const struct tsx_core *core)
@@ -104,9 +105,11 @@ static void after_fork_in_child(void)
 
 /* The first handlers to be registered run closest to the fork, so the program's own mostly run
  * while the other threads can still get at the registry. */
-__attribute__((constructor(101))) static void at_load(void)
+__attribute__((constructor(101))) void tsxlock_watch_forks(void)
 {
-    pthread_atfork(before_fork, after_fork, after_fork_in_child);
+    static bool watching;
+    if (!__atomic_exchange_n(&watching, true, __ATOMIC_RELAXED))
+        pthread_atfork(before_fork, after_fork, after_fork_in_child);
 }
 
 #endif

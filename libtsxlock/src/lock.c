@@ -1,11 +1,18 @@
 /* The public calls of both kinds of lock. Each has the commonest cases inline, where it calls
  * nothing and saves no registers: a locked instruction waits for every store before it. */
 #include "elide.h"
+#include "libtsxlock/internal/posix.h"
 #include "shortcut.h"
 
 static ALWAYS_INLINE bool is_eliding(const struct thread *thread)
 {
     return unlikely(thread->holding.elision != ELISION_NONE);
+}
+
+bool tsxlock_is_eliding(void)
+{
+    const struct thread *thread = this_thread;
+    return thread && is_eliding(thread);
 }
 
 /* A queue lock that has waiters is not taken out of turn. */

@@ -57,12 +57,24 @@ struct waiter *tsxlock_next_waiter(const struct bucket *bucket, const struct wai
     return waiter;
 }
 
-void tsxlock_enqueue(struct waiter *waiter, struct key key)
+static void enqueue(struct waiter *waiter, struct key key, bool first)
 {
     tsxlock_reset(waiter);
     struct bucket *bucket = tsxlock_latch_bucket(key);
     tsxlock_append(bucket, waiter, key);
+    if (first) /* the end of a ring is just before its start */
+        store_relaxed(&bucket->first, waiter);
     latch_open(&bucket->latch);
+}
+
+void tsxlock_enqueue(struct waiter *waiter, struct key key)
+{
+    enqueue(waiter, key, false);
+}
+
+void tsxlock_enqueue_first(struct waiter *waiter, struct key key)
+{
+    enqueue(waiter, key, true);
 }
 
 bool tsxlock_dequeue(struct waiter *waiter)
@@ -130,12 +142,17 @@ bool tsxlock_poll(struct waiter *waiter, uint32_t cycles)
     return take_post(waiter);
 }
 
-bool tsxlock_park(struct waiter *waiter, uint64_t deadline)
+void tsxlock_doze(struct waiter *waiter, uint64_t deadline)
 {
     uint32_t awake = AWAKE;
     __atomic_compare_exchange_n(&waiter->semaphore, &awake, ASLEEP, false, __ATOMIC_RELAXED,
                                 __ATOMIC_RELAXED);
     while (tsxlock_is_asleep(waiter) && os_time_left(deadline) > 0)
         os_sleep(&waiter->semaphore, ASLEEP, deadline);
+}
+
+bool tsxlock_park(struct waiter *waiter, uint64_t deadline)
+{
+    tsxlock_doze(waiter, deadline);
     return take_post(waiter);
 }

@@ -56,6 +56,7 @@ struct waiter *tsxlock_next_waiter(const struct bucket *bucket, const struct wai
 /* These latch the bucket themselves. A thread enqueues itself, and then looks again at what it
  * waits for. Leaving returns whether others remain. */
 void tsxlock_enqueue(struct waiter *waiter, struct key key);
+void tsxlock_enqueue_first(struct waiter *waiter, struct key key);
 bool tsxlock_dequeue(struct waiter *waiter);
 
 /* Whether no thread is queued for the key. It may say no in vain, but costs no latch. */
@@ -74,6 +75,9 @@ bool tsxlock_is_asleep(const struct waiter *waiter);
  * many cycles. The second sleeps, and returns false only once the deadline has passed. */
 bool tsxlock_poll(struct waiter *waiter, uint32_t cycles);
 bool tsxlock_park(struct waiter *waiter, uint64_t deadline);
+
+/* Sleeps as tsxlock_park() does, but leaves the post. So the caller may be cancelled anywhere. */
+void tsxlock_doze(struct waiter *waiter, uint64_t deadline);
 
 #pragma GCC visibility pop
 

@@ -41,8 +41,9 @@ static ALWAYS_INLINE bool take_by_shortcut(struct tsx_core *core, lock_mode_t mo
                                            struct thread *thread, const tsx_class_t *lock_class,
                                            take_if_open_t *take)
 {
-    return load_relaxed(&lock_class->counting) ? take_counted(core, mode, thread, lock_class, take)
-                                               : take_uncounted(core, mode, thread, take);
+    return load_relaxed(&lock_class->shortcut) & SHORTCUT_COUNTS
+               ? take_counted(core, mode, thread, lock_class, take)
+               : take_uncounted(core, mode, thread, take);
 }
 
 #endif

@@ -20,6 +20,7 @@ typedef enum shortcut {
     SHORTCUT_BACKEND = 4,      /* take it by the backend's `shortcut` */
     SHORTCUT_RELEASE = 8,      /* release the word, unless the thread is eliding */
     SHORTCUT_UNLOCK = 16,      /* release by the backend's `unlock` */
+    SHORTCUT_COUNTS = 32,      /* and whichever takes the lock must count that */
 } shortcut_t;
 
 /* Transactions read the first line, so nothing in it changes while the locks are merely used. */
@@ -167,6 +168,7 @@ struct process {
     struct thread *spare_threads;
     uint32_t thread_count;
     uint32_t last_id;
+    bool observes_all; /* and not only the general path */
 
     struct bucket buckets[BUCKETS];
 };
@@ -214,10 +216,17 @@ void tsxlock_set_up_class(tsx_class_t *lock_class, const tsx_class_config_t *con
 
 /* In a lock's `lock_class`, beside the address. */
 #define RECURSIVE_TAG ((uintptr_t)1)
+#define READERS_FIRST_TAG ((uintptr_t)2)
+
+/* Whether readers may join others although a writer waits, as they may in glibc by default. */
+static inline bool prefers_readers(const struct tsx_core *core)
+{
+    return core->lock_class & READERS_FIRST_TAG;
+}
 
 static inline tsx_class_t *class_of(const struct tsx_core *core)
 {
-    uintptr_t address = core->lock_class & ~RECURSIVE_TAG;
+    uintptr_t address = core->lock_class & ~(RECURSIVE_TAG | READERS_FIRST_TAG);
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): an initializer cannot tag a pointer in C++ */
     return address ? (tsx_class_t *)address : &this_process->default_class;
 }

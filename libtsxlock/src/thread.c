@@ -59,7 +59,8 @@ static void forget_ended_threads(void)
 #endif
     struct thread *thread;
     for (uint32_t place = 0; (thread = tsxlock_next_thread(&place));) {
-        if (os_thread_has_ended(thread->system_name)) {
+        /* One that was ended in the middle of a wait is still in a queue. */
+        if (os_thread_has_ended(thread->system_name) && !load_relaxed(&thread->awaited)) {
             tsxlock_forget_thread(thread);
             tsxlock_recycle_thread(thread);
         }

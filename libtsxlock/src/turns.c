@@ -9,7 +9,7 @@ static bool take_out_of_turn(struct request *request)
 
 int tsxlock_take_in_turn(struct request *request, const struct queue_operations *operations)
 {
-    if (request->deadline != NO_DEADLINE || request->queued)
+    if (request->deadline != NO_DEADLINE || request->queued || goes_before_writers(request))
         return tsxlock_word_take(request);
     if (take_out_of_turn(request))
         return 0;

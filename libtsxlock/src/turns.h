@@ -7,7 +7,8 @@
  * With more threads than CPUs, strict turns would cost a sleep and a wake for every acquisition. So
  * when the turn passes to a thread that is asleep, the queue is marked STALLED until that one runs,
  * and meanwhile a newcomer may take a free word. A call with a deadline could not leave the queue,
- * and so does not join it. Nor does a thread that a signal has put in the word's own queue.
+ * and so does not join it. Nor does a thread that a signal has put in the word's own queue, or a
+ * reader of a lock that prefers readers.
  */
 #ifndef TSXLOCK_TURNS_H
 #define TSXLOCK_TURNS_H

@@ -71,7 +71,10 @@ static void sleep_in_queue(struct request *request, uint32_t seen)
     if (!request->first_sleep)
         request->first_sleep = os_now();
     if (!request->queued) {
-        tsxlock_enqueue(&request->thread->waiter, key_of(request->core));
+        if (goes_before_writers(request))
+            tsxlock_enqueue_first(&request->thread->waiter, key_of(request->core));
+        else
+            tsxlock_enqueue(&request->thread->waiter, key_of(request->core));
         request->queued = true;
     } else if (seen & WORD_SLEEPERS) {
         park(request);
@@ -152,7 +155,9 @@ static bool should_claim(const struct request *request, uint32_t seen)
 {
     if (seen & WORD_CLAIMED)
         return false;
-    return (seen & WORD_SHARED) || (request->woken && is_starving(request));
+    if (seen & WORD_SHARED)
+        return !prefers_readers(request->core);
+    return request->woken && is_starving(request);
 }
 
 int tsxlock_word_wait_and_take(struct request *request)

@@ -11,6 +11,9 @@
  * Newcomers may overtake the queue, which is what makes a busy lock fast, until a waiter that is
  * starving, or a writer behind readers, claims the next turn. A claimed word that falls vacant goes
  * only to a thread that has claimed it or has been woken.
+ *
+ * A POSIX lock may *prefer readers*. Then no reader waits while others hold the lock: a writer
+ * never claims it from readers, and readers queue ahead of writers, so that each wakes the next.
  */
 #ifndef TSXLOCK_WORD_H
 #define TSXLOCK_WORD_H
@@ -75,6 +78,11 @@ static inline bool word_admits(uint32_t word, const struct request *request)
 {
     return word_is_open(word, request->mode) ||
            (word_is_vacant(word) && (request->woken || request->has_claimed));
+}
+
+static inline bool goes_before_writers(const struct request *request)
+{
+    return request->mode == MODE_READ && prefers_readers(request->core);
 }
 
 /* What an open or vacant word becomes when a thread enters. */

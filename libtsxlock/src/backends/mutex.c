@@ -27,14 +27,18 @@ static struct baseline *baseline_of(const struct tsx_core *core)
     return load_acquire(&core->state.baseline); /* pairs with the store in init() */
 }
 
-static void set_up(struct baseline *baseline, bool rwlock)
+static void set_up(struct baseline *baseline, const struct tsx_core *core, bool rwlock)
 {
     if (rwlock) {
         pthread_rwlockattr_t attributes;
         pthread_rwlockattr_init(&attributes);
         pthread_rwlockattr_setpshared(&attributes, SHARING);
 #ifdef __GLIBC__
-        pthread_rwlockattr_setkind_np(&attributes, PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP);
+        if (!prefers_readers(core))
+            pthread_rwlockattr_setkind_np(&attributes,
+                                          PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP);
+#else
+        (void)core;
 #endif
         pthread_rwlock_init(&baseline->rwlock, &attributes);
         pthread_rwlockattr_destroy(&attributes);
@@ -53,7 +57,7 @@ static int init(struct tsx_core *core, bool rwlock)
     tsxlock_enter_registry();
     struct baseline *baseline = baseline_of(core);
     if (!baseline && (baseline = tsxlock_allocate(sizeof *baseline))) {
-        set_up(baseline, rwlock);
+        set_up(baseline, core, rwlock);
         store_release(&core->state.baseline, baseline);
     }
     tsxlock_leave_registry();
@@ -194,7 +198,7 @@ static void renew_rwlock(struct tsx_core *core)
         return;
     if (own && (INSTRUMENTED || detector_is_present())) /* or it would count the hold twice */
         pthread_rwlock_unlock(&baseline->rwlock);
-    set_up(baseline, true);
+    set_up(baseline, core, true);
     if (own)
         try_lock(baseline, own->mode);
 }

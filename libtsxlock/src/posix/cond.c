@@ -27,3 +27,14 @@ void tsxlock_posix_cond_wake(pthread_cond_t *cond, bool all)
     else
         tsx_cond_signal(cond_in(cond));
 }
+
+bool tsxlock_posix_cond_has_waiters(pthread_cond_t *cond)
+{
+    return load_relaxed(&cond_in(cond)->has_waiters);
+}
+
+void tsxlock_posix_cond_destroy(pthread_cond_t *cond)
+{
+    while (tsx_cond_destroy(cond_in(cond)) == EBUSY)
+        tsxlock_posix_pause(NO_DEADLINE);
+}

@@ -5,7 +5,7 @@
 #include <errno.h>
 #include <stddef.h>
 
-#include "posix.h"
+#include "libtsxlock/internal/posix.h"
 #include "request.h"
 
 /* Only a robust mutex uses its list. */
@@ -27,21 +27,54 @@ static inline tsx_cond_t *cond_in(pthread_cond_t *cond)
     return (tsx_cond_t *)&cond->__data.__g1_start;
 }
 
+#pragma GCC visibility push(hidden)
+
 /* Gives the lock within `object` a class, with `tag` beside it, unless it has one. Returns 0 or
  * ENOMEM. */
-static inline int classify(struct tsx_core *core, const void *object, const void *creator,
-                           uintptr_t tag)
+int tsxlock_posix_classify(struct tsx_core *core, const void *object, const void *creator,
+                           uintptr_t tag);
+
+/* Drops what the caller has on record about a lock that has been made anew, or is to go. */
+void tsxlock_posix_forget(struct tsx_core *core);
+
+/* Sleeps briefly, between two looks. Returns false if the deadline has passed. */
+bool tsxlock_posix_pause(uint64_t deadline);
+
+/* As tsxlock_lock(), but it only tries, again and again. */
+int tsxlock_posix_poll(struct tsx_core *core, lock_mode_t mode, uint64_t deadline,
+                       const void *site);
+
+#pragma GCC visibility pop
+
+/* Acquire: pairs with tsxlock_posix_classify(), so whoever sees the class sees it set up. */
+static inline bool has_class(const struct tsx_core *core)
 {
-    /* Acquire and release: whoever sees the class sees it set up. */
-    if (likely(load_acquire(&core->lock_class)))
-        return 0;
-    uintptr_t none = 0;
-    tsx_class_t *lock_class = tsxlock_posix_class(object, creator);
-    if (!lock_class)
-        return ENOMEM;
-    __atomic_compare_exchange_n(&core->lock_class, &none, (uintptr_t)lock_class | tag, false,
-                                __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE);
-    return 0;
+    return likely(load_acquire(&core->lock_class));
+}
+
+/* Whether the caller is a signal handler that has interrupted a wait. POSIX allows it no lock, but
+ * many a handler calls exit(). The thread can be in only one queue, so the handler has to poll. */
+static inline bool interrupts_a_wait(void)
+{
+#ifdef TSX_SIMULATED
+    return false;
+#else
+    const struct thread *thread = this_thread;
+    return likely(thread) && unlikely(load_relaxed(&thread->awaited));
+#endif
+}
+
+static inline int take(struct tsx_core *core, lock_mode_t mode, uint64_t deadline, const void *site)
+{
+    return interrupts_a_wait() ? tsxlock_posix_poll(core, mode, deadline, site)
+                               : tsxlock_lock(core, mode, deadline, site);
+}
+
+/* Takes a hold that was not elided off the thread's record. */
+static inline void drop_hold(struct thread *thread, struct hold *hold)
+{
+    thread->holding.by_shortcut = false;
+    *hold = thread->holds[--thread->holding.holds];
 }
 
 /* Converts a POSIX deadline. Returns false if the clock or the time is not a valid one. */

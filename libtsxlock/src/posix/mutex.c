@@ -13,7 +13,7 @@ static int kind_of(const pthread_mutex_t *mutex)
 static int classify_mutex(pthread_mutex_t *mutex, const void *creator)
 {
     uintptr_t tag = kind_of(mutex) == PTHREAD_MUTEX_RECURSIVE ? RECURSIVE_TAG : 0;
-    return classify(&lock_in(mutex)->core, mutex, creator, tag);
+    return tsxlock_posix_classify(&lock_in(mutex)->core, mutex, creator, tag);
 }
 
 int tsxlock_posix_mutex_init(pthread_mutex_t *mutex, const void *site)
@@ -29,9 +29,9 @@ int tsxlock_posix_mutex_destroy(pthread_mutex_t *mutex)
 static int acquire(pthread_mutex_t *mutex, uint64_t deadline, const void *site)
 {
     struct tsx_core *core = &lock_in(mutex)->core;
-    int error = likely(load_acquire(&core->lock_class)) ? 0 : classify_mutex(mutex, NULL);
+    int error = has_class(core) ? 0 : classify_mutex(mutex, NULL);
     if (!error)
-        error = tsxlock_lock(core, MODE_LOCK, deadline, site);
+        error = take(core, MODE_LOCK, deadline, site);
     if (likely(error != EDEADLK) || kind_of(mutex) == PTHREAD_MUTEX_ERRORCHECK)
         return error;
     return wait_for_own_lock(core, MODE_LOCK, deadline, site);

@@ -87,10 +87,10 @@ TEST_EACH_BACKEND(report, shows_that_repeated_locks_elide_or_else_contend)
     struct run run = simulate(SUBJECT("simulated"), "disjoint", setting_for(*backend));
     run_output(run);
     struct line mutex = line_of(run.err, "table_mutex", 2000);
-    struct line rwlock = line_of(run.err, "table_rwlock", 2000);
+    struct line rwlock = line_of(run.err, "table_rwlock", 4000);
     if (tsx_backend_elides(*backend)) {
         cr_expect_gt(mutex.elided, 1900, "%s", run.err);
-        cr_expect_gt(rwlock.elided, 1900, "%s", run.err);
+        cr_expect_gt(rwlock.elided, 3800, "%s", run.err);
     } else {
         cr_expect_eq(mutex.elided, -1);
         cr_expect_gt(mutex.waited + rwlock.waited, 0, "%s", run.err);
@@ -209,7 +209,8 @@ Test(imports, only_the_mutex_backend_takes_a_pthread_lock_and_nothing_allocates)
     for (char *line = strtok(listing, "\n"); line; line = strtok(NULL, "\n")) {
         const char *symbol = strstr(line, "]: ") + 3;
         bool in_baseline = strstr(line, "libtsxlock.a[mutex.") && strstr(symbol, "pthread_");
-        if (in_baseline || strstr(symbol, "tsxlock_") || strstr(symbol, "san_") ||
+        bool cancels = strstr(symbol, "cancel") || strstr(symbol, "unwind");
+        if (in_baseline || cancels || strstr(symbol, "tsxlock_") || strstr(symbol, "san_") ||
             strstr(symbol, "pthread_atfork "))
             continue;
         for (size_t i = 0; i < sizeof forbidden / sizeof *forbidden; i++)

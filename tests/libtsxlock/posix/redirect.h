@@ -2,7 +2,7 @@
 #ifndef TESTS_POSIX_REDIRECT_H
 #define TESTS_POSIX_REDIRECT_H
 
-#include "posix/posix.h"
+#include "libtsxlock/internal/posix.h"
 
 #define ON_POSIX_LAYER
 

@@ -27,7 +27,8 @@ int tsxlock_posix_mutex_lock(pthread_mutex_t *mutex, clockid_t clock,
                              const struct timespec *deadline, const void *site);
 int tsxlock_posix_mutex_unlock(pthread_mutex_t *mutex);
 
-/* A writer that waits for readers keeps out every one that does not hold the lock already. */
+/* As in glibc, a writer that waits keeps new readers out only if the lock is of the kind
+ * PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP. */
 int tsxlock_posix_rwlock_init(pthread_rwlock_t *lock, const void *site);
 int tsxlock_posix_rwlock_destroy(pthread_rwlock_t *lock);
 int tsxlock_posix_rwlock_trylock(pthread_rwlock_t *lock, bool write, const void *site);
@@ -35,12 +36,41 @@ int tsxlock_posix_rwlock_lock(pthread_rwlock_t *lock, bool write, clockid_t cloc
                               const struct timespec *deadline, const void *site);
 int tsxlock_posix_rwlock_unlock(pthread_rwlock_t *lock);
 
-/* A condition variable needs nothing at its start or its end. The first call gives the clock that
+/* A condition variable needs nothing at its start. The first call gives the clock that
  * pthread_cond_timedwait() goes by. */
 clockid_t tsxlock_posix_cond_clock(const pthread_cond_t *cond);
 int tsxlock_posix_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock,
                             const struct timespec *deadline, const void *site);
 void tsxlock_posix_cond_wake(pthread_cond_t *cond, bool all);
+bool tsxlock_posix_cond_has_waiters(pthread_cond_t *cond);
+
+/* Returns once every waiter has been signalled, has timed out or has been cancelled. */
+void tsxlock_posix_cond_destroy(pthread_cond_t *cond);
+
+/* The rest is not for the simulated machine. */
+
+/* How a condition wait releases its mutex and takes it again. The mutex may be glibc's. */
+struct posix_mutex_calls {
+    int (*release)(void *mutex);
+    int (*take)(void *mutex, const void *site);
+    bool on_glibc;
+};
+
+/* As tsxlock_posix_cond_wait(), but a cancellation point, and for any mutex. */
+int tsxlock_posix_cond_wait_any(pthread_cond_t *cond, pthread_mutex_t *mutex,
+                                const struct posix_mutex_calls *calls, clockid_t clock,
+                                const struct timespec *deadline, const void *site);
+
+/* Registers the library's fork handlers, unless that has been done. They must come before any that
+ * use a lock, and the library's own constructor may be too late for that. */
+void tsxlock_watch_forks(void);
+
+/* As tsx_observe(), but the locks keep their shortcuts, of which the observer hears nothing. An
+ * acquisition that waits, aborts, is skipped or falls back is never made by a shortcut. */
+void tsxlock_observe_general_path(tsx_observer_t *observer);
+
+/* Whether the caller is in a transaction that the library began. */
+bool tsxlock_is_eliding(void);
 
 #pragma GCC visibility pop
 

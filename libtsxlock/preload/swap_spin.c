@@ -1,0 +1,81 @@
+/* The pool of mutexes that stand for spin locks.
+ *
+ * A spin lock holds the number of its cell, where glibc would have 1 or less. Many programs never
+ * destroy one, so the cells are found by address: a new lock gets the cell of one that was there
+ * before it. The pool needs no lock, and only the pages that are used take memory.
+ */
+#include "swap.h"
+
+enum {
+    CELL_BITS = 16,
+    CELLS = 1 << CELL_BITS,
+    CANDIDATES = 16, /* the cells that one address may have */
+
+    GLIBC_FREE = 1,
+    FIRST_NUMBER = 2,
+};
+
+static struct cell {
+    TSX_OWN_LINE pthread_mutex_t mutex;
+    const void *lock; /* atomic; NULL if the cell is free */
+} cells[CELLS];
+
+static struct cell *candidate(const void *lock, uint32_t which)
+{
+    uint64_t first = (uintptr_t)lock * UINT64_C(0x9e3779b97f4a7c15) >> (64 - CELL_BITS);
+    return &cells[(first + which) % CELLS];
+}
+
+static struct cell *find_or_claim(const void *lock)
+{
+    for (uint32_t i = 0; i < CANDIDATES; i++) {
+        if (__atomic_load_n(&candidate(lock, i)->lock, __ATOMIC_RELAXED) == lock)
+            return candidate(lock, i);
+    }
+    for (uint32_t i = 0; i < CANDIDATES; i++) {
+        const void *none = NULL;
+        /* Acquire: pairs with spin_destroy(). */
+        if (__atomic_compare_exchange_n(&candidate(lock, i)->lock, &none, lock, false,
+                                        __ATOMIC_ACQUIRE, __ATOMIC_RELAXED))
+            return candidate(lock, i);
+    }
+    return NULL;
+}
+
+/* As in glibc, the lock may be held. */
+static void clear(struct cell *cell)
+{
+    (void)tsxlock_posix_mutex_destroy(&cell->mutex);
+    cell->mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+}
+
+int spin_adopt(void *lock)
+{
+    struct cell *cell = find_or_claim(lock);
+    if (cell) {
+        clear(cell);
+        *(pthread_spinlock_t *)lock = FIRST_NUMBER + (int)(cell - cells);
+    }
+    return 0;
+}
+
+static struct cell *cell_of(const void *lock)
+{
+    uint32_t index = __atomic_load_n((const uint32_t *)lock, __ATOMIC_RELAXED) - FIRST_NUMBER;
+    return index < CELLS ? &cells[index] : NULL;
+}
+
+int spin_destroy(void *lock)
+{
+    struct cell *cell = cell_of(lock);
+    clear(cell);
+    *(pthread_spinlock_t *)lock = GLIBC_FREE;
+    __atomic_store_n(&cell->lock, NULL, __ATOMIC_RELEASE);
+    return 0;
+}
+
+pthread_mutex_t *spin_mutex(const void *lock)
+{
+    struct cell *cell = cell_of(lock);
+    return cell ? &cell->mutex : NULL;
+}

@@ -245,8 +245,9 @@ void tsx_debug_frames(struct tsx_debug_info *info, const void *address, tsx_fram
         frame.line = (int)number_attribute(inlined, DW_AT_call_line);
     }
     struct tsx_name name = {0};
-    frame.function = (count > 0 ? name_function(index, functions[0], &name) : NULL)
-                         ?: find_symbol(index, address, &(size_t){0});
+    frame.function = count > 0 ? name_function(index, functions[0], &name) : NULL;
+    if (frame.function == NULL || *frame.function == '_') /* write() is __libc_write() inside */
+        frame.function = find_symbol(index, address, &(size_t){0}) ?: frame.function;
     visit_frame(&unit, frame, visit, context);
 }
 

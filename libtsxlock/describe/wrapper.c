@@ -1,6 +1,7 @@
 /* A wrapper's name ends in a phrase that has only the words below, among them a kind of lock and
- * something that is done to one: mutex_enter, CondVar::Wait, or just lock. A constructor needs only
- * the kind. One other word may come first, as the "item" of item_lock does, and any in a class. */
+ * something that is done to one: mutex_enter, or just lock. One other word may come first, as in
+ * item_lock. The kind may end the name of the class, as in CondVar::Wait, and is all that a
+ * constructor needs. */
 #include "wrapper.h"
 
 #include <ctype.h>
@@ -110,8 +111,8 @@ bool tsx_is_wrapper(const char *function, enum tsx_deed deed)
 
     unsigned roles = constructs ? TAKES : 0;
     size_t start = phrase.count;
-    while (start > 0 && phrase.roles[start - 1] != 0)
-        roles |= phrase.roles[--start];
+    for (; start > 0 && phrase.roles[start - 1] != 0; start--)
+        roles |= phrase.roles[start - 1] & (start > first_own ? ~0U : KIND);
     const unsigned unwanted = deed == TSX_DEED_CREATE ? OWN_WORK : OWN_WORK | CREATES;
     return start <= first_own + 1 && (roles & KIND) && (roles & (TAKES | CREATES)) &&
            !(roles & unwanted);

@@ -30,11 +30,11 @@ set_target_properties(tsxlock PROPERTIES
 # Never unloaded: that would lose the threads' records, and with them what each holds.
 target_link_options(tsxlock PRIVATE "LINKER:--version-script=${exports}" LINKER:-z,nodelete)
 
-if(NOT TSX_HAVE_SIM)
+# POSIX locks on these. They know the layout of glibc's on x86-64, and a sanitizer has its own.
+if(NOT TSX_X86_64 OR NOT CMAKE_SIZEOF_VOID_P EQUAL 8 OR NOT TSX_HAVE_GLIBC OR TSX_SANITIZED
+   OR CMAKE_C_FLAGS MATCHES "-fsanitize=")
   return()
 endif()
-
-# POSIX locks on these. They need glibc on x86-64, as the machine does, but not the machine.
 set(posix cond.c embedded.c mutex.c rwlock.c)
 list(TRANSFORM posix PREPEND src/posix/)
 add_library(tsxlock-posix STATIC EXCLUDE_FROM_ALL ${posix} src/posix/wait.c)
@@ -44,6 +44,10 @@ target_include_directories(tsxlock-posix PRIVATE src)
 target_compile_options(tsxlock-posix PRIVATE -fno-exceptions -fno-plt)
 set_target_properties(tsxlock-posix PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_link_libraries(tsxlock-posix PUBLIC tsxlock-static)
+
+if(NOT TSX_HAVE_SIM)
+  return()
+endif()
 
 # tsxlock::sim-core: the locks on the machine, for a program that calls tsx_sim_run().
 add_library(tsxlock-sim STATIC ${sources} ${posix} src/posix/simulated.c)

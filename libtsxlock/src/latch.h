@@ -3,7 +3,7 @@
 #ifndef TSXLOCK_LATCH_H
 #define TSXLOCK_LATCH_H
 
-#include "basics.h"
+#include "libtsxlock/internal/basics.h"
 
 typedef uint32_t latch_t;
 

@@ -3,7 +3,7 @@
 #ifndef TSXLOCK_MEMORY_H
 #define TSXLOCK_MEMORY_H
 
-#include "basics.h"
+#include "libtsxlock/internal/basics.h"
 
 #pragma GCC visibility push(hidden)
 

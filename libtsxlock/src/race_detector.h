@@ -7,7 +7,7 @@
 #ifndef TSXLOCK_RACE_DETECTOR_H
 #define TSXLOCK_RACE_DETECTOR_H
 
-#include "basics.h"
+#include "libtsxlock/internal/basics.h"
 
 /* A library that is itself built with the detector needs no announcements, and is checked better
  * without. The simulated machine uses the same compiler flag for its own ends. */

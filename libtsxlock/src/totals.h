@@ -2,7 +2,7 @@
 #ifndef TSXLOCK_TOTALS_H
 #define TSXLOCK_TOTALS_H
 
-#include "basics.h"
+#include "libtsxlock/internal/basics.h"
 
 #pragma GCC visibility push(hidden)
 

@@ -1,0 +1,114 @@
+#include "groups.h"
+
+#include "entries.h"
+
+enum {
+    /* Static objects that one stack may bring, each with a group of its own. Any more are probably
+     * an array. */
+    MOST_VARIABLES = 16,
+    TABLE_BITS = 20,
+};
+
+/* Each is an address, with a group below it. Neighbours share a page, so few pages are used. */
+static uint64_t table[1 << TABLE_BITS];
+
+/* The one that has the object, or else the one to use. */
+static uint64_t *cell_of(const void *object)
+{
+    uintptr_t word = (uintptr_t)object / sizeof(pthread_spinlock_t);
+    uint32_t first = (uint32_t)(word + scatter(word >> TABLE_BITS)) % (1 << TABLE_BITS);
+    uint64_t *cells[] = {&table[first], &table[first ^ 1]};
+    for (int way = 0; way < 2; way++) {
+        if (load_relaxed(cells[way]) >> GROUP_BITS == (uintptr_t)object)
+            return cells[way];
+    }
+    return cells[load_relaxed(cells[0]) != 0 && load_relaxed(cells[1]) == 0];
+}
+
+static uint32_t add_group(enum object_kind kind, enum origin origin, uint64_t where)
+{
+    return add_entry(preload.record->group_keys, RECORD_GROUPS, group_key(kind, origin, where));
+}
+
+static void widen(struct record_group *statics, location_t location)
+{
+    location_t seen;
+    while (location > (seen = load_relaxed(&statics->highest)))
+        replace_relaxed(&statics->highest, seen, location);
+    while ((seen = load_relaxed(&statics->lowest)) == 0 || location < seen)
+        replace_relaxed(&statics->lowest, seen, location);
+}
+
+static uint32_t choose_static_group(enum object_kind kind, location_t location, uint32_t stack)
+{
+    struct record *record = preload.record;
+    uint32_t variable =
+        find_entry(record->group_keys, RECORD_GROUPS, group_key(kind, ORIGIN_VARIABLE, location));
+    if (variable != 0)
+        return variable;
+    uint32_t id = add_group(kind, ORIGIN_STATICS, stack);
+    struct record_group *statics = &record->groups[id];
+    if (load_relaxed(&statics->variables) >= MOST_VARIABLES) {
+        widen(statics, location);
+        return id;
+    }
+    add_relaxed(&statics->variables, 1);
+    variable = add_group(kind, ORIGIN_VARIABLE, location);
+    store_relaxed(&record->groups[variable].statics, id);
+    return variable;
+}
+
+static void set_flag(bool *flag, bool value)
+{
+    if (value && !load_relaxed(flag))
+        store_relaxed(flag, true);
+}
+
+static void count_object(struct record_group *group, enum exemption exemption)
+{
+    bool swapped = preload.swaps && exemption == NOT_EXEMPT;
+    add_relaxed(&group->objects, 1);
+    set_flag(&group->swapped, swapped);
+    set_flag(&group->on_glibc, !swapped);
+    set_flag(&group->crosses_processes, exemption == EXEMPT_SHARED);
+    if (preload.swaps && !swapped)
+        add_relaxed(&preload.record->exempt[exemption], 1);
+}
+
+/* Threads that first use an object together may each give it a group. Any will do. */
+static uint32_t assign_group(struct object object, enum origin origin, struct tsx_caller caller)
+{
+    uint32_t stack = stack_id(tsx_stack_take(caller, SHALLOW_DEPTH));
+    location_t location = locate(object.address);
+    uint32_t group = location != 0 ? choose_static_group(object.kind, location, stack)
+                                   : add_group(object.kind, origin, stack);
+    count_object(&preload.record->groups[group], object.exemption);
+
+    uint32_t *tag = tag_of(object);
+    if (tag)
+        store_relaxed(tag, make_tag(group));
+    else
+        store_relaxed(cell_of(object.address), (uintptr_t)object.address << GROUP_BITS | group);
+    return group;
+}
+
+void add_to_group(struct object object, struct tsx_caller caller)
+{
+    assign_group(object, ORIGIN_CREATED, caller);
+}
+
+uint32_t find_untagged_group(struct object object, struct tsx_caller caller)
+{
+    uint64_t cell = tag_of(object) ? 0 : load_relaxed(cell_of(object.address));
+    uint32_t group = cell % RECORD_GROUPS;
+    bool known = cell >> GROUP_BITS == (uintptr_t)object.address &&
+                 (group == 0 || group_kind(preload.record->group_keys[group]) == object.kind);
+    return known ? group : assign_group(object, ORIGIN_FIRST_USED, caller);
+}
+
+void remove_from_group(struct object object)
+{
+    uint64_t *cell = tag_of(object) ? NULL : cell_of(object.address);
+    if (cell && load_relaxed(cell) >> GROUP_BITS == (uintptr_t)object.address)
+        store_relaxed(cell, 0);
+}

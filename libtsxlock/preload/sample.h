@@ -1,0 +1,95 @@
+/* The sample: the critical sections that were traced for --predict. It lies in the record.
+ *
+ * A *section* runs from an acquisition until the thread has released all the locks that it has
+ * taken since, or until something that no transaction survives. A *burst* is a short time in which
+ * all the threads of one process trace every section. A *lane* is one thread's part in a burst.
+ *
+ * Tracing takes thousands of times as long as running, so all times come from untraced sections.
+ */
+#ifndef TSXLOCK_PRELOAD_SAMPLE_H
+#define TSXLOCK_PRELOAD_SAMPLE_H
+
+#include "record.h"
+
+enum {
+    SAMPLE_LANES = 1 << 13,
+    SAMPLE_SECTIONS = 1 << 15,
+    SAMPLE_EVENTS = 1 << 19,
+    LANE_GAPS = 64,
+    ENOUGH_SECTIONS = 20, /* for a prediction */
+};
+
+enum event_kind {
+    EVENT_READ, /* of bytes that the section had not read yet; likewise a write */
+    EVENT_WRITE,
+    EVENT_LOCK,
+    EVENT_READ_LOCK,
+    EVENT_UNLOCK,
+    EVENT_WAKE, /* a signal that finds a waiter */
+    EVENT_PAGE_FAULT,
+
+    /* These end the section. */
+    EVENT_WAIT,
+    EVENT_INSTRUCTION, /* one that aborts, such as SYSCALL */
+    EVENT_CUT,         /* the rest is not known: it is too long, or could not be decoded */
+    EVENT_KINDS,
+};
+
+struct event {
+    uint8_t kind;
+    uint8_t object_kind; /* of a lock */
+    uint16_t group;      /* of a lock */
+    uint32_t step;       /* the instructions before it in the section */
+    uint32_t stack;      /* whose innermost "return address" is one past the instruction's start */
+    uint32_t size;
+    union {
+        struct {
+            uint64_t address;
+            location_t variable;
+        };
+        char instruction[16];
+    };
+};
+
+struct section {
+    uint32_t first_event;
+    uint32_t event_count; /* written last; 0 until then */
+    uint32_t steps;
+    uint32_t lane;
+    uint32_t site;
+    uint64_t position; /* about how many acquisitions the site's group had had */
+};
+
+/* A thread's latest times between one section and the next. */
+struct gaps {
+    uint32_t count; /* ever; only the last LANE_GAPS are kept */
+    uint32_t ticks[LANE_GAPS];
+};
+
+struct lane {
+    uint32_t burst; /* from 1 */
+    uint64_t thread;
+    struct gaps gaps;
+};
+
+struct sample_group {
+    TSX_OWN_LINE uint64_t untraced; /* acquisitions, estimated */
+    uint64_t in_bursts;
+    uint64_t next_burst; /* the value of `untraced` that calls for one */
+};
+
+struct sample {
+    uint64_t spent_ns; /* on tracing */
+    uint32_t bursts;
+    uint32_t lanes_claimed, sections_claimed, events_claimed; /* each may pass its array's size */
+
+    struct sample_group groups[RECORD_GROUPS];
+    uint32_t usual_holds[RECORD_SITES]; /* ticks, or 0 */
+    struct lane lanes[SAMPLE_LANES];
+    struct section sections[SAMPLE_SECTIONS];
+    struct event events[SAMPLE_EVENTS];
+};
+
+_Static_assert(sizeof(struct sample) <= RECORD_SAMPLE_SIZE, "the record has too little room");
+
+#endif

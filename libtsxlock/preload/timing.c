@@ -1,0 +1,127 @@
+#include "timing.h"
+
+#include "burst.h"
+#include "calls.h"
+#include "sheet.h"
+
+enum {
+    TICKS_FOR_CREDIT = 8192, /* that must pass to pay for timing one more hold */
+    MOST_CREDIT = 1 << 16,
+    LONG_NS = 100000,
+    LONG_SPAN_NS = 10000,
+};
+
+void weigh_hold(struct held *held, bool forced)
+{
+    held->weight = forced ? 1 : LOT_SIZE;
+    if (!forced)
+        self.countdown = draw(2 * LOT_SIZE - 1);
+    else if (self.credit > 0 && !preload.settings.timeline)
+        self.credit--;
+}
+
+/* So a long hold has the following ones timed, among which the next long one may be. */
+static void earn_credit(uint64_t now)
+{
+    uint64_t earned = (now - self.last_timed) / TICKS_FOR_CREDIT;
+    if (self.last_timed == 0)
+        earned = preload.settings.timeline;
+    if (earned > 0 || self.last_timed == 0)
+        self.last_timed = now;
+    self.credit =
+        (uint32_t)(earned < MOST_CREDIT - self.credit ? self.credit + earned : MOST_CREDIT);
+}
+
+static void add_span(uint64_t label, uint64_t called, uint64_t taken, uint64_t released)
+{
+    struct record *record = preload.record;
+    uint64_t claimed = load_relaxed(&record->spans_claimed);
+    if (claimed >= RECORD_SPANS ||
+        (claimed >= RECORD_SPANS / 2 && released - called < ticks_in(LONG_SPAN_NS)))
+        return;
+    uint64_t index = add_relaxed(&record->spans_claimed, 1);
+    if (index == RECORD_SPANS / 2 - 1)
+        record->spans_thinned = released;
+    if (index == RECORD_SPANS - 1)
+        record->spans_ended = released;
+    if (index >= RECORD_SPANS)
+        return;
+    struct record_span *span = &record->spans[index];
+    *span = (struct record_span){called, taken, released, .process = (uint32_t)(self.name >> 32),
+                                 .thread = (uint32_t)self.name};
+    store_release(&span->site, label_site(label)); /* tsx-run may read while a child lives on */
+}
+
+static uint32_t depth_of(const struct tsx_stack *stack)
+{
+    uint32_t depth = 0;
+    for (; stack; stack = stack->inner)
+        depth++;
+    return depth;
+}
+
+static bool returns_to(const struct tsx_stack *stack, const void *address)
+{
+    while (stack && stack->address != address)
+        stack = stack->inner;
+    return stack != NULL;
+}
+
+/* A function that returned while the lock was held is a wrapper. The innermost that did not is the
+ * one whose return address is still on the stack at the release. */
+static void find_wrappers(struct record_site *site, const struct tsx_stack *taker,
+                          struct tsx_caller releaser)
+{
+    const struct tsx_stack *now = tsx_stack_take(releaser, 2 * SHALLOW_DEPTH);
+    uint32_t depth = depth_of(taker), wrappers = 0;
+    for (; depth > 1; taker = taker->inner, depth--) {
+        if (depth <= SHALLOW_DEPTH && returns_to(now, taker->address))
+            wrappers = depth - 2;
+    }
+    store_relaxed(&site->wrappers, wrappers + 1);
+}
+
+void file_hold(const struct held *held, uint64_t released, struct tsx_caller releaser)
+{
+    uint64_t ticks = ticks_between(held->taken, released);
+    /* A long hold is rare in a thread that cannot afford to time them all: it was preempted, say.
+     */
+    uint32_t weight = held->weight > 1 && ticks > ticks_in(LONG_NS) ? 1 : held->weight;
+    struct record_site *site = &preload.record->sites[label_site(held->label)];
+    earn_credit(released);
+    if (load_relaxed(&site->wrappers) == 0)
+        find_wrappers(site, held->stack, releaser);
+    if (was_disturbed(held->taken))
+        return;
+    counter_labelled(held->label)->counts[COUNT_HOLD] += ticks * weight;
+    if (preload.elides && swap_is_eliding())
+        return; /* the rest would conflict */
+    histogram_add_atomically(&preload.record->groups[label_group(held->label)].holds, ticks,
+                             weight);
+    if (preload.settings.timeline)
+        add_span(held->label, held->taken, held->taken, released);
+    note_untraced_hold(held->label, ticks, weight);
+}
+
+void file_wait(void)
+{
+    struct wait wait = self.wait;
+    if (wait.label == 0)
+        return;
+    self.wait.label = 0;
+    histogram_add_atomically(&preload.record->groups[label_group(wait.label)].waits,
+                             ticks_between(wait.called, wait.taken), 1);
+    if (preload.settings.timeline)
+        add_span(wait.label, wait.called, wait.taken, wait.taken);
+}
+
+void count_wait(struct record_counter *counter, uint64_t called, bool acquired)
+{
+    uint64_t now = cpu_cycles();
+    if (was_disturbed(called))
+        return;
+    file_wait();
+    self.wait = (struct wait){counter->label, called, now};
+    counter->counts[COUNT_CONTENDED] += acquired;
+    counter->counts[COUNT_WAIT] += ticks_between(called, now);
+}

@@ -1,0 +1,139 @@
+/* The beginning and the end of a traced section, and the lock calls within it. */
+#include "tracer.h"
+
+#include <signal.h>
+#include <string.h>
+
+#include "burst.h"
+#include "entries.h"
+#include "sheet.h"
+
+/* A bit for each that is in use. Their pages are untouched until then. */
+static struct tracer tracers[64];
+static uint64_t tracers_in_use;
+
+static struct tracer *claim_tracer(void)
+{
+    for (uint64_t used; (used = load_relaxed(&tracers_in_use)) != UINT64_MAX;) {
+        int index = __builtin_ctzll(~used);
+        uint64_t bit = UINT64_C(1) << index;
+        /* Acquire: pairs with the release in end_section(). */
+        if (!(__atomic_fetch_or(&tracers_in_use, bit, __ATOMIC_ACQUIRE) & bit))
+            return &tracers[index];
+    }
+    return NULL;
+}
+
+/* Returns whether it was blocked. The kernel kills a thread that traps while it is. */
+static bool mask_trap(int how)
+{
+    uint64_t trap = UINT64_C(1) << (SIGTRAP - 1), before = 0;
+    syscall(SYS_rt_sigprocmask, how, &trap, &before, sizeof trap);
+    return before & trap;
+}
+
+static bool begin_section(uint64_t label)
+{
+    struct section section;
+    struct tracer *tracer =
+        choose_section(label, &section) && catch_traps() ? claim_tracer() : NULL;
+    if (!tracer)
+        return false;
+    tracer->section = section;
+    tracer->serial++;
+    tracer->began_ns = os_read_clock(CLOCK_THREAD_CPUTIME_ID);
+    tracer->lock_count = tracer->call_count = tracer->lines_written = 0;
+    tracer->last_code = NULL;
+    tracer->resume_at = 0;
+    tracer->trap_was_blocked = mask_trap(SIG_UNBLOCK);
+    self.tracer = tracer;
+    return true;
+}
+
+static void publish(const struct tracer *tracer)
+{
+    struct sample *sample = the_sample();
+    uint32_t count = tracer->section.event_count;
+    uint32_t first = add_relaxed(&sample->events_claimed, count);
+    uint32_t index = add_relaxed(&sample->sections_claimed, 1);
+    if (first > SAMPLE_EVENTS - count || index >= SAMPLE_SECTIONS) {
+        store_relaxed(&sample->lanes_claimed, SAMPLE_LANES); /* which ends all tracing */
+        return;
+    }
+    memcpy(&sample->events[first], tracer->events, count * sizeof *tracer->events);
+    struct section section = tracer->section;
+    section.first_event = first;
+    section.event_count = 0;
+    sample->sections[index] = section;
+    store_release(&sample->sections[index].event_count,
+                  count); /* a child may outlive the program */
+}
+
+void end_section(struct tracer *tracer, ucontext_t *context)
+{
+    if (context)
+        context->uc_mcontext.gregs[REG_EFL] &= ~TRAP_FLAG;
+    if (tracer->trap_was_blocked && context)
+        sigaddset(&context->uc_sigmask, SIGTRAP);
+    else if (tracer->trap_was_blocked)
+        mask_trap(SIG_BLOCK);
+    publish(tracer);
+    pay_for_section(os_read_clock(CLOCK_THREAD_CPUTIME_ID) - tracer->began_ns);
+    self.tracer = NULL;
+    __atomic_fetch_and(&tracers_in_use, ~(UINT64_C(1) << (tracer - tracers)), __ATOMIC_RELEASE);
+}
+
+struct event *add_event(struct tracer *tracer, enum event_kind kind, uint32_t stack)
+{
+    struct event *event = &tracer->events[tracer->section.event_count++];
+    *event = (struct event){.kind = kind, .step = tracer->section.steps, .stack = stack};
+    return event;
+}
+
+bool trace_acquisition(bool traced, struct object lock, uint64_t label)
+{
+    if (!count_in_burst(label) || (!traced && (self.tracer || !begin_section(label))))
+        return false;
+    struct tracer *tracer = self.tracer;
+    uint64_t key = label >> SITE_BITS;
+    if (tracer->lock_count == MOST_HELD) {
+        add_event(tracer, EVENT_CUT, site_stack(key));
+        end_section(tracer, NULL);
+        return false;
+    }
+    tracer->locks[tracer->lock_count++] = lock.address;
+    struct event *event = add_event(
+        tracer, site_call(key) == CALL_READ ? EVENT_READ_LOCK : EVENT_LOCK, site_stack(key));
+    event->object_kind = lock.kind;
+    event->group = (uint16_t)site_group(key);
+    event->address = (uintptr_t)lock.address;
+    event->variable = locate(lock.address);
+    return true;
+}
+
+bool trace_release(const void *lock)
+{
+    struct tracer *tracer = self.tracer;
+    for (uint32_t i = 0; i < tracer->lock_count; i++) {
+        if (tracer->locks[i] == lock) {
+            tracer->locks[i] = tracer->locks[--tracer->lock_count];
+            add_event(tracer, EVENT_UNLOCK, 0)->address = (uintptr_t)lock;
+            break;
+        }
+    }
+    if (tracer->lock_count > 0)
+        return true;
+    end_section(tracer, NULL);
+    return false;
+}
+
+void trace_wake(const struct tsx_caller *caller)
+{
+    add_event(self.tracer, EVENT_WAKE, stack_id(tsx_stack_take(*caller, SHALLOW_DEPTH)));
+}
+
+void trace_wait(const struct tsx_caller *caller)
+{
+    add_event(self.tracer, EVENT_WAIT, stack_id(tsx_stack_take(*caller, SHALLOW_DEPTH)));
+    end_section(self.tracer, NULL);
+}

@@ -6,7 +6,8 @@ file(CONFIGURE OUTPUT generated_style.h CONTENT "static const char report_style[
 
 add_executable(tsx-report
   bench.c bench_findings.c comparison.c gnuplot.c info.c inputs.c locks.c main.c markup.c page.c
-  plot.c profile.c script.c simulated.c simulation.c sweep.c sweep_plots.c)
+  places.c plot.c profile.c profile_conditions.c profile_conflicts.c profile_locks.c
+  profile_predictions.c profile_sites.c ranking.c script.c simulated.c simulation.c sweep.c sweep_plots.c)
 target_include_directories(tsx-report PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(tsx-report PRIVATE tools-common)
 tsx_strict(tsx-report)

@@ -126,14 +126,20 @@ void lock_finding(struct page *page, const char *subject, struct lock_counts cou
         abort_finding(page, subject, &counts);
 }
 
-void substitution_finding(struct page *page, const char *substituted)
+static void fallback_finding(struct page *page, const char *substituted, const char *flag)
 {
     page_finding(page, TONE_WARNING, phrase("%s, so nothing was elided there.", substituted),
-                 "Those are the fallback's figures. tsx-info says why, and --htm sim shows what "
-                 "elision would do.");
+                 phrase("Those are the fallback's figures. tsx-info says why, and %s shows what "
+                        "elision would do.",
+                        flag));
 }
 
-static const char *main_cause_text(const struct lock_counts *counts)
+void substitution_finding(struct page *page, const char *substituted)
+{
+    fallback_finding(page, substituted, "--htm sim");
+}
+
+const char *main_cause_text(const struct lock_counts *counts)
 {
     int cause = main_cause(counts);
     if (cause < 0)
@@ -162,29 +168,42 @@ void lock_cells(struct table *table, const json_t *lock)
     table_figure(table, "acquisitions", as_count, counts.acquisitions);
     table_figure(table, "waited", as_percentage, share_of(counts.contended, counts.acquisitions));
     table_figure(table, "time waited", as_duration, field_number(lock, "wait_seconds"));
+    table_figure(table, "time held", as_duration, field_number(lock, "hold_seconds"));
     table_figure(table, "elided", as_percentage,
                  tried ? share_of(counts.commits, counts.acquisitions) : NAN);
     table_figure(table, "fallbacks", as_count, tried ? counts.fallbacks : NAN);
     abort_cells(table, lock);
 }
 
-static const char *name_of(const json_t *lock)
+const char *lock_name(const json_t *lock)
 {
     return field_text(lock, "name", "unnamed");
 }
 
+bool is_on_glibc(const json_t *lock)
+{
+    return field_is(lock, "backend", "pthread");
+}
+
+/* A lock that stays with glibc is the program's own, and no fallback. */
+static const char *fallback_of(const json_t *lock)
+{
+    return is_on_glibc(lock) ? NULL : substitution(lock);
+}
+
 void lock_classes_findings(struct page *page, json_t *locks)
 {
-    const char *substituted = NULL;
+    const json_t *replaced = NULL;
     FOR_EACH (lock, locks)
-        substituted = substituted ? substituted : substitution(lock);
-    if (substituted)
-        substitution_finding(page, substituted);
+        replaced = replaced || !fallback_of(lock) ? replaced : lock;
+    if (replaced) /* Only tsx-run gives a kind. */
+        fallback_finding(page, fallback_of(replaced),
+                         field_text(replaced, "kind", NULL) ? "tsx-run --predict" : "--htm sim");
     size_t found = 0;
     FOR_EACH (lock, locks) {
         struct lock_counts counts = lock_counts_read(lock);
         if (needs_attention(&counts) && found++ < FINDING_LIMIT)
-            lock_finding(page, name_of(lock), counts);
+            lock_finding(page, lock_name(lock), counts);
     }
     if (found == 0)
         lock_finding(page, "All locks", lock_counts_total(locks));
@@ -194,19 +213,20 @@ void lock_classes_plot(struct page *page, json_t *locks)
 {
     struct plot plot = causes_plot("Abort causes by lock");
     FOR_EACH (lock, locks)
-        causes_bar(&plot, phrase("%s (%s)", name_of(lock), field_text(lock, "backend", "?")), lock);
+        causes_bar(&plot, phrase("%s (%s)", lock_name(lock), field_text(lock, "backend", "?")),
+                   lock);
     page_plot(page, &plot);
 }
 
 void lock_classes_table(struct page *page, json_t *locks)
 {
-    struct table table = {0};
+    struct long_table all = {0};
     FOR_EACH (lock, locks) {
-        table_row(&table);
-        table_text(&table, "lock", name_of(lock));
-        table_text(&table, "backend",
-                   substitution(lock) ? substitution(lock) : field_text(lock, "backend", NULL));
-        lock_cells(&table, lock);
+        struct table *table = long_table_row(&all);
+        table_text(table, "lock", lock_name(lock));
+        table_text(table, "kind", field_text(lock, "kind", NULL));
+        table_text(table, "backend", fallback_of(lock) ?: field_text(lock, "backend", NULL));
+        lock_cells(table, lock);
     }
-    page_table(page, &table, NULL);
+    page_long_table(page, &all, "locks");
 }

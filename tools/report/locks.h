@@ -14,6 +14,13 @@ void lock_finding(struct page *page, const char *subject, struct lock_counts cou
 /* Says that a backend was replaced, as in "rtm ran as cas". */
 void substitution_finding(struct page *page, const char *substituted);
 
+/* "capacity, 87.5%", or NULL if nothing aborted. */
+const char *main_cause_text(const struct lock_counts *counts);
+
+const char *lock_name(const json_t *lock);
+/* Whether glibc ran it, as tsx-run lets it unless it is given a backend. */
+bool is_on_glibc(const json_t *lock);
+
 /* Adds the lock's counts to the table's current row: all, or those of its aborts. */
 void lock_cells(struct table *table, const json_t *lock);
 void abort_cells(struct table *table, const json_t *lock);

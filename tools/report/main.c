@@ -24,8 +24,8 @@ static const struct argp_option flags[] = {
 
 static const char description[] =
     "Turn result files into one self-contained HTML page, with plots and advice.\v"
-    "It reads what tsx-pdes, tsx-bench, tsx-sweep, tsx-info and the profile library write. A "
-    "folder stands for every .json file in and below it. The plots need gnuplot.\n\n"
+    "It reads what tsx-pdes, tsx-bench, tsx-sweep, tsx-info, tsx-run and the profile library "
+    "write. A folder stands for every .json file in and below it. The plots need gnuplot.\n\n"
     "Examples:\n"
     "  tsx-bench --htm sim --json bench.json && tsx-report bench.json\n"
     "  tsx-sweep --out hay --ready hay --htm sim && tsx-report hay --out hay.html\n"

@@ -8,9 +8,11 @@
 #include "gnuplot.h"
 #include "markup.h"
 #include "tools/common/stored.h"
+#include "tools/common/sweep_view.h"
 
 enum {
     PROPERTY_DEPTH = 3,
+    ROWS_SHOWN = 25,
 };
 
 void page_open(struct page *page)
@@ -74,9 +76,8 @@ void page_section(struct page *page, const char *kind, const char *title, const 
            "<h2>$</h2><p class=\"source\">$</p></header>\n",
            id, kind, machine, machine, title, source);
     if (simulated)
-        fputs("<p class=\"caveat\">These figures come from a model of a TSX machine. They show "
-              "trends, and are not the speed of any hardware.</p>\n",
-              page->body.stream);
+        page_caveat(page, "These figures come from a model of a TSX machine. They show trends, and "
+                          "are not the speed of any hardware.");
 }
 
 void page_heading(struct page *page, const char *text)
@@ -91,9 +92,20 @@ void page_note(struct page *page, const char *text)
     markup(enter(page, NULL), "<p class=\"note\">$</p>\n", text);
 }
 
-void page_command(struct page *page, const char *text)
+void page_caveat(struct page *page, const char *text)
 {
-    markup(enter(page, NULL), "<pre>$</pre>\n", text);
+    markup(enter(page, NULL), "<p class=\"caveat\">$</p>\n", text);
+}
+
+void page_command(struct page *page, json_t *words, const char *more)
+{
+    FILE *body = enter(page, NULL);
+    fputs("<pre>", body);
+    for (size_t i = 0; i < json_array_size(words); i++)
+        markup(body, i == 0 ? "$" : " $", shell_word(json_string_value(json_array_get(words, i))));
+    if (more)
+        markup(body, "\n$", more);
+    fputs("</pre>\n", body);
 }
 
 void page_tile(struct page *page, const char *label, const char *value)
@@ -178,6 +190,19 @@ void page_table(struct page *page, struct table *table, const char *summary)
         write_row(body, table, row);
     fputs(summary ? "</tbody></table></div></details>\n" : "</tbody></table></div>\n", body);
     table_free(table);
+}
+
+struct table *long_table_row(struct long_table *table)
+{
+    struct table *part = table->first.row_count < ROWS_SHOWN ? &table->first : &table->rest;
+    table_row(part);
+    return part;
+}
+
+void page_long_table(struct page *page, struct long_table *table, const char *rows)
+{
+    page_table(page, &table->first, NULL);
+    page_table(page, &table->rest, phrase("%zu more %s", table->rest.row_count, rows));
 }
 
 /* NULL for a container, and for what was not measured. */

@@ -4,10 +4,6 @@
 
 #include "tools/common/stored.h"
 
-enum {
-    ROWS_SHOWN = 25,
-};
-
 void unseen_warning(struct page *page, const char *warning)
 {
     if (warning)
@@ -35,18 +31,16 @@ static const char *unless_empty(const json_t *site, const char *key)
 
 void abort_sites_table(struct page *page, const json_t *result)
 {
-    struct table worst = {0}, rest = {0};
+    struct long_table lines = {0};
     FOR_EACH (site, field_objects(field_object(result, "simulated"), "abort_sites")) {
-        struct table *table = worst.row_count < ROWS_SHOWN ? &worst : &rest;
-        table_row(table);
+        struct table *table = long_table_row(&lines);
         table_text(table, "place", unless_empty(site, "place"));
         table_text(table, "cause", unless_empty(site, "cause"));
         table_text(table, "detail", unless_empty(site, "detail"));
         table_text(table, "lock", unless_empty(site, "lock"));
         table_figure(table, "aborts", as_count, field_number(site, "count"));
     }
-    if (worst.row_count > 0)
+    if (lines.first.row_count > 0)
         page_heading(page, "Aborts other than conflicts, by source line");
-    page_table(page, &worst, NULL);
-    page_table(page, &rest, phrase("%zu more lines", rest.row_count));
+    page_long_table(page, &lines, "lines");
 }

@@ -167,14 +167,6 @@ static void integrity_findings(const struct view *view, double failed)
     json_decref(substituted);
 }
 
-static const char *command_of(const json_t *sweep)
-{
-    const char *command = "";
-    FOR_EACH (word, field_texts(sweep, "command"))
-        command = joined(command, " ", shell_word(json_string_value(word)));
-    return command;
-}
-
 static const char *matrix_of(const json_t *sweep)
 {
     const char *matrix = NULL;
@@ -222,7 +214,7 @@ void sweep_section(struct page *page, const json_t *result, const char *source)
         field_text(result, "title", joined(basename(program ? program : "sweep"), " by ", varied)),
         source, is_simulated(result));
     unseen_warning(page, sweep_warning(result));
-    page_command(page, joined(command_of(result), "\n", matrix_of(result)));
+    page_command(page, field_texts(result, "command"), matrix_of(result));
     integrity_findings(&view, show_tiles(&view));
     ratio_findings(&view);
     sharing_findings(&view);

@@ -17,6 +17,7 @@ target_link_options(tsxlock-preload PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,
 file(STRINGS swap_baseline.c wrapped REGEX "^WRAP")
 list(TRANSFORM wrapped REPLACE "^WRAP.([a-z_]+).*" "LINKER:--wrap=pthread_\\1")
 target_link_options(tsxlock-preload PRIVATE ${wrapped})
+set_source_files_properties(swap_condition.c PROPERTIES COMPILE_OPTIONS -fno-exceptions)
 set_target_properties(tsxlock-preload PROPERTIES C_VISIBILITY_PRESET hidden
   LIBRARY_OUTPUT_DIRECTORY "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/tsxlock")
 tsx_strict(tsxlock-preload)

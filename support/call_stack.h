@@ -19,6 +19,8 @@
 
 #include "unwind_rule.h"
 
+#define TSX_STACK_INLINE static inline __attribute__((always_inline))
+
 /* A function's view of its caller. */
 struct tsx_caller {
     const void *address;                    /* that the call returns to */
@@ -45,11 +47,12 @@ struct tsx_stack {
 
 /* Returns the innermost `depth` calls, or as many as can be found. It is NULL only if there is no
  * room even for one. */
-static inline struct tsx_stack *tsx_stack_take(struct tsx_caller caller, unsigned depth);
+TSX_STACK_INLINE struct tsx_stack *tsx_stack_take(struct tsx_caller caller, unsigned depth);
 
 /* Moves `caller` outwards to the call that returns to `address`. Returns false if that is not among
  * the innermost `depth`. */
-static inline bool tsx_caller_seek(struct tsx_caller *caller, const void *address, unsigned depth);
+TSX_STACK_INLINE bool tsx_caller_seek(struct tsx_caller *caller, const void *address,
+                                      unsigned depth);
 
 /* Whether any stack was cut short for lack of room. */
 bool tsx_stacks_ran_short(void);
@@ -76,8 +79,8 @@ __attribute__((cold)) enum tsx_frame_base
 tsx_stack_learn(struct tsx_stack *stack, uintptr_t stack_pointer, uintptr_t frame_pointer);
 
 /* Returns the node, or else NULL and the empty cell where it belongs. */
-static inline struct tsx_stack *tsx_stack_find(const struct tsx_stack *inner, const void *address,
-                                               size_t *cell)
+TSX_STACK_INLINE struct tsx_stack *tsx_stack_find(const struct tsx_stack *inner,
+                                                  const void *address, size_t *cell)
 {
     const uint64_t key = (uintptr_t)address ^ (uint64_t)(uintptr_t)inner << 20;
     *cell = key * UINT64_C(0x9e3779b97f4a7c15) >> (64 - TSX_STACK_TABLE_BITS);
@@ -90,7 +93,8 @@ static inline struct tsx_stack *tsx_stack_find(const struct tsx_stack *inner, co
     }
 }
 
-static inline struct tsx_stack *tsx_stack_extend(struct tsx_stack *inner, struct tsx_caller caller)
+TSX_STACK_INLINE struct tsx_stack *tsx_stack_extend(struct tsx_stack *inner,
+                                                    struct tsx_caller caller)
 {
     size_t cell;
     struct tsx_stack *stack = tsx_stack_find(inner, caller.address, &cell);
@@ -101,7 +105,7 @@ static inline struct tsx_stack *tsx_stack_extend(struct tsx_stack *inner, struct
 
 /* No frame reaches past the end of its stack. For a thread, glibc puts the thread pointer there. So
  * even a rule of code that was unloaded unnoticed does not lead to unmapped memory. */
-static inline bool tsx_frame_is_plausible(uintptr_t stack_pointer, uintptr_t top)
+TSX_STACK_INLINE bool tsx_frame_is_plausible(uintptr_t stack_pointer, uintptr_t top)
 {
     const uintptr_t size = top - stack_pointer;
 #if defined __GLIBC__ && defined __x86_64__
@@ -115,7 +119,7 @@ static inline bool tsx_frame_is_plausible(uintptr_t stack_pointer, uintptr_t top
 }
 
 /* The top of any frame but a small one, or 0 if the stack ends. */
-static inline uintptr_t tsx_frame_top(struct tsx_stack *stack, struct tsx_caller caller)
+TSX_STACK_INLINE uintptr_t tsx_frame_top(struct tsx_stack *stack, struct tsx_caller caller)
 {
     uint8_t base = __atomic_load_n(&stack->rule.base, __ATOMIC_ACQUIRE);
     if (base == TSX_BASE_STALE)
@@ -129,7 +133,7 @@ static inline uintptr_t tsx_frame_top(struct tsx_stack *stack, struct tsx_caller
 }
 
 /* Moves `caller` from the outermost call of `stack` to the next. Returns false if there is none. */
-static inline bool tsx_stack_unwind(struct tsx_stack *stack, struct tsx_caller *caller)
+TSX_STACK_INLINE bool tsx_stack_unwind(struct tsx_stack *stack, struct tsx_caller *caller)
 {
     /* Pairs with a release in tsx_stack_learn(), as the load of `base` does. */
     const uintptr_t size = __atomic_load_n(&stack->small_frame, __ATOMIC_ACQUIRE);
@@ -146,7 +150,7 @@ static inline bool tsx_stack_unwind(struct tsx_stack *stack, struct tsx_caller *
 }
 
 /* Moves `caller` and `*stack` out by one call. Returns false if they cannot go on. */
-static inline bool tsx_stack_step(struct tsx_stack **stack, struct tsx_caller *caller)
+TSX_STACK_INLINE bool tsx_stack_step(struct tsx_stack **stack, struct tsx_caller *caller)
 {
     if (!tsx_stack_unwind(*stack, caller))
         return false;
@@ -158,7 +162,7 @@ static inline bool tsx_stack_step(struct tsx_stack **stack, struct tsx_caller *c
     return true;
 }
 
-static inline struct tsx_stack *tsx_stack_take(struct tsx_caller caller, unsigned depth)
+TSX_STACK_INLINE struct tsx_stack *tsx_stack_take(struct tsx_caller caller, unsigned depth)
 {
     struct tsx_stack *stack = tsx_stack_extend(NULL, caller);
     if (stack != NULL)
@@ -167,7 +171,8 @@ static inline struct tsx_stack *tsx_stack_take(struct tsx_caller caller, unsigne
     return stack;
 }
 
-static inline bool tsx_caller_seek(struct tsx_caller *caller, const void *address, unsigned depth)
+TSX_STACK_INLINE bool tsx_caller_seek(struct tsx_caller *caller, const void *address,
+                                      unsigned depth)
 {
     struct tsx_stack *stack = tsx_stack_extend(NULL, *caller);
     for (; caller->address != address; depth--)

@@ -41,11 +41,33 @@ int tsxlock_destroy(struct tsx_core *core, bool rwlock)
     return 0;
 }
 
+/* This comes before any transaction of the call's own, and before the lock is held. */
+static void observe_call(struct request *request)
+{
+    /* Acquire: pairs with the store in tsx_observe_calls(). */
+    tsx_call_observer_t *observer = load_acquire(&this_process->call_observer);
+    if (likely(!observer))
+        return;
+    request->tally.lock = request->core;
+    if (request->thread->holding.elision != ELISION_NONE)
+        return;
+    detector_acquire(&this_process->call_observer);
+    tsxlock_leave_transaction(); /* one that the program began for itself */
+    request->tally.note = observer(request->tally.site);
+}
+
+void tsx_observe_calls(tsx_call_observer_t *observer)
+{
+    detector_release(&this_process->call_observer);
+    store_release(&this_process->call_observer, observer);
+}
+
 int tsxlock_submit(struct request *request)
 {
     struct tally *tally = &request->tally;
     bool shared = request->mode == MODE_READ;
     bool may_fail = request->deadline != NO_DEADLINE;
+    observe_call(request);
     mend_after_fork(request->core);
     detector_enter_call(tally->site);
     detector_before_lock(request->core, shared, may_fail);

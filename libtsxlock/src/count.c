@@ -127,7 +127,11 @@ static void observe(const struct tally *tally)
     tsxlock_leave_transaction(); /* one that the program began for itself */
     tsx_stats_t stats = tally->lock_class->blank;
     add_tally(&stats, tally);
-    observer(&(tsx_acquisition_t){.site = tally->site, .stats = &stats, .wait_ns = tally->wait_ns});
+    observer(&(tsx_acquisition_t){.site = tally->site,
+                                  .stats = &stats,
+                                  .wait_ns = tally->wait_ns,
+                                  .lock = tally->lock,
+                                  .note = tally->note});
 }
 
 static void count_now(struct thread *thread, const struct tally *tally)
@@ -140,23 +144,36 @@ static void count_now(struct thread *thread, const struct tally *tally)
 static bool can_merge(const struct tally *earlier, const struct tally *later)
 {
     return earlier->lock_class == later->lock_class && earlier->elided == later->elided &&
-           earlier->aborted == 0 && !earlier->contended &&
+           earlier->aborted == 0 && !earlier->contended && earlier->note == later->note &&
            (earlier->site == later->site || !load_relaxed(&this_process->observer));
 }
 
-/* Every call of a transaction but its first is plain: it cannot have waited or retried. */
-static void defer(struct thread *thread, const struct tally *tally)
+static bool merge(struct thread *thread, const struct tally *tally, const void *lock)
 {
     for (uint32_t i = 0; i < thread->holding.deferred; i++) {
-        if (can_merge(&thread->deferred[i], tally)) {
+        if (thread->deferred[i].lock == lock && can_merge(&thread->deferred[i], tally)) {
             thread->deferred[i].acquisitions += tally->acquisitions;
-            return;
+            return true;
         }
     }
-    if (thread->holding.deferred == MAX_DEFERRED)
+    return false;
+}
+
+/* Every call of a transaction but its first is plain: it cannot have waited or retried. Running out
+ * of room aborts the transaction, so only the first half is spent on telling locks apart. */
+static void defer(struct thread *thread, const struct tally *tally)
+{
+    bool crowded = thread->holding.deferred >= MAX_DEFERRED / 2;
+    if (merge(thread, tally, tally->lock) || (crowded && tally->lock && merge(thread, tally, NULL)))
+        return;
+    if (thread->holding.deferred == MAX_DEFERRED) {
         tsxlock_leave_transaction();
-    else
-        thread->deferred[thread->holding.deferred++] = *tally;
+        return;
+    }
+    struct tally *added = &thread->deferred[thread->holding.deferred++];
+    *added = *tally;
+    if (crowded)
+        added->lock = NULL;
 }
 
 void tsxlock_count(struct thread *thread, const struct tally *tally)

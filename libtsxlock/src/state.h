@@ -87,6 +87,8 @@ struct hold {
 struct tally {
     tsx_class_t *lock_class;
     const void *site;
+    const void *lock; /* these two as in tsx_acquisition_t */
+    void *note;
     uint64_t wait_ns;
     uint32_t acquisitions;
     uint16_t retries;
@@ -152,9 +154,10 @@ struct process {
     tsx_support_t support;
     tsx_backend_t default_backend;
     int environment_error;
-    tsx_observer_t *observer; /* atomic */
-    struct roster *roster;    /* atomic, and replaced under the registry's latch */
-    struct thread *ghosts;    /* changes only in a new child: see fork.h */
+    tsx_observer_t *observer;           /* atomic */
+    struct roster *roster;              /* atomic, and replaced under the registry's latch */
+    tsx_call_observer_t *call_observer; /* atomic */
+    struct thread *ghosts;              /* changes only in a new child: see fork.h */
 
     tsx_class_t default_class;
 

@@ -77,6 +77,10 @@ typedef struct tsx_acquisition {
     const void *site;         /* the return address of the call that took the lock */
     const tsx_stats_t *stats; /* the class's name and backends, and the counts of just this */
     uint64_t wait_ns;         /* spent waiting for other threads */
+
+    /* These came with tsx_observe_calls(), and are NULL while there is no call observer. */
+    const void *lock; /* perhaps destroyed by now; NULL past a transaction's first 16 locks */
+    void *note;       /* what the call observer returned, or NULL if it missed the call */
 } tsx_acquisition_t;
 
 typedef void tsx_observer_t(const tsx_acquisition_t *acquisition);
@@ -88,6 +92,15 @@ typedef void tsx_observer_t(const tsx_acquisition_t *acquisition);
  * with 0 there. The observer must not take this library's locks. Other threads may still be
  * calling the old one when this returns. */
 void tsx_observe(tsx_observer_t *observer);
+
+typedef void *tsx_call_observer_t(const void *site);
+
+/* Sets the process's one call observer, or with NULL removes it. It is for use beside an observer,
+ * to which it passes a `note`. It runs at the start of a lock call, while the caller is still on
+ * the stack, but never in a transaction: so it misses the calls within an elided section. Repeats
+ * arrive as one only if they also agree in `lock` and `note`. It must not take this library's
+ * locks. */
+void tsx_observe_calls(tsx_call_observer_t *observer);
 
 #ifdef __cplusplus
 }

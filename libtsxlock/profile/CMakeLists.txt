@@ -3,7 +3,7 @@ if(TSX_WITH_PAPI AND PAPI_FOUND)
 endif()
 
 # The profile library proper, shared and static.
-add_library(tsxlock-profile-objects OBJECT document.c place.c profile.c sites.c)
+add_library(tsxlock-profile-objects OBJECT document.c locks.c profile.c sites.c)
 target_link_libraries(tsxlock-profile-objects PRIVATE tsx-describe)
 target_compile_options(tsxlock-profile-objects PRIVATE -fno-lto) # for tsx_seal()
 set(libraries ${JANSSON_LIBRARIES})
@@ -25,7 +25,8 @@ list(JOIN flags " " flags)
 set(TSXLOCK_PROFILE_PRIVATE_LIBS "${flags}" CACHE INTERNAL "What a static link of the profile needs")
 
 set(objects $<TARGET_OBJECTS:tsxlock-profile-objects> $<TARGET_OBJECTS:tsx-describe>
-            $<TARGET_OBJECTS:tsx-debug-info>)
+            $<TARGET_OBJECTS:tsx-place> $<TARGET_OBJECTS:tsx-debug-info>
+            $<TARGET_OBJECTS:tsx-call-stack>)
 set(exports "${CMAKE_CURRENT_SOURCE_DIR}/profile.map")
 set(directories ${JANSSON_LIBRARY_DIRS} ${PAPI_LIBRARY_DIRS} ${LIBDW_LIBRARY_DIRS})
 

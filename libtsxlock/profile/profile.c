@@ -20,6 +20,11 @@
 
 #pragma weak tsx_sim_natively
 
+enum {
+    OWN_CALLS = 16, /* at most, from a lock call to its observer */
+    SITE_DEPTH = 8, /* enough to get past a lock's wrappers */
+};
+
 static atomic_uint_least64_t started_ns; /* 0 until counting starts */
 static atomic_uint_least64_t started_cycle;
 
@@ -65,9 +70,34 @@ static void off_machine(void (*function)(void *), void *argument)
         function(argument);
 }
 
+/* A program may contain an older libtsxlock of its own, whose acquisitions end at `wait_ns`. */
+static atomic_bool has_notes;
+
+/* Replaces a site by its stack, or by NULL. */
+static void take_stack(void *site_then_stack)
+{
+    const void **site = site_then_stack;
+    struct tsx_caller caller = TSX_CALLER;
+    *site = tsx_caller_seek(&caller, *site, OWN_CALLS) ? tsx_stack_take(caller, SITE_DEPTH) : NULL;
+    if (!atomic_load_explicit(&has_notes, memory_order_relaxed))
+        has_notes = true;
+}
+
+static void *observe_call(const void *site)
+{
+    off_machine(take_stack, &site);
+    return (void *)(uintptr_t)site;
+}
+
 static void record(void *argument)
 {
     const tsx_acquisition_t *acquisition = argument;
+    tsx_acquisition_t whole;
+    if (!atomic_load_explicit(&has_notes, memory_order_relaxed)) {
+        whole = (tsx_acquisition_t){acquisition->site, acquisition->stats,
+                                    .wait_ns = acquisition->wait_ns};
+        acquisition = &whole;
+    }
     if (!tsx_sites_record(acquisition))
         return;
     check_backend_once();
@@ -93,6 +123,7 @@ void tsx_profile_start(void)
         return;
     started_cycle = tsx_profile_cycles();
     pthread_atfork(NULL, NULL, start_afresh_in_child);
+    tsx_observe_calls(observe_call);
     tsx_observe(observe);
 }
 

@@ -9,7 +9,7 @@ function(add_subject flavour source)
   add_dependencies(test-profile subject-${flavour})
 endfunction()
 
-tsx_add_test(profile SOURCES misspelt_test.c profile_test.c unported_test.c
+tsx_add_test(profile SOURCES misspelt_test.c profile_test.c unported_test.c wrapped_test.c
   LIBRARIES tsxlock::profile test-helpers PROGRAMS tsx-report tsx-sweep)
 target_compile_definitions(test-profile PRIVATE
   SUBJECT_FOLDER="${CMAKE_CURRENT_BINARY_DIR}"
@@ -26,6 +26,16 @@ if(CMAKE_CXX_COMPILER)
   enable_language(CXX)
   add_subject(guarded guarded.cpp tsxlock::profile)
   target_compile_options(subject-guarded PRIVATE -O2)
+
+  set(wrapped wrapped.cpp wrapped_mutex.cpp)
+  foreach(level O0 O2)
+    add_subject(wrapped-${level} "${wrapped}" tsxlock::profile)
+    target_compile_options(subject-wrapped-${level} PRIVATE -${level})
+    if(TSX_HAVE_SIM)
+      add_subject(wrapped-simulated-${level} "${wrapped}" tsxlock::profile tsxlock::sim)
+      target_compile_options(subject-wrapped-simulated-${level} PRIVATE -${level})
+    endif()
+  endforeach()
 endif()
 if(TSX_HAVE_SIM)
   add_subject(simulated subject.c tsxlock::profile tsxlock::sim)
@@ -47,6 +57,6 @@ tsx_add_test(profile-scale SOURCES scale_test.c
             ${TSXLOCK_PROFILE_PRIVATE_LIBS})
 target_compile_definitions(test-profile-scale PRIVATE
   $<FILTER:$<TARGET_PROPERTY:tsxlock-profile-objects,COMPILE_DEFINITIONS>,INCLUDE,TSX_HAVE_SDE>)
-foreach(function json_equal papi_sde_register_counter_cb sched_getcpu strcmp tsx_profile_place)
+foreach(function json_equal papi_sde_register_counter_cb sched_getcpu strcmp tsx_describe_call)
   target_link_options(test-profile-scale PRIVATE LINKER:--wrap=${function})
 endforeach()

@@ -40,6 +40,11 @@ static void expect_place(json_t *place, const char *function, const char *label)
     expect_contains(text_at(place, "file"), "subject.c");
 }
 
+static json_t *plain_lock_of(json_t *profile)
+{
+    return find_member(json_at(profile, "locks"), "{\"class\": \"default\"}");
+}
+
 static void expect_whole_profile(json_t *profile)
 {
     cr_expect_eq(number_at(profile, "format"), 1);
@@ -53,7 +58,7 @@ static void expect_whole_profile(json_t *profile)
     expect_contains(text_at(table, "sites.0.module"), text_at(profile, "program"));
     expect_place(json_at(table, "sites.0"), "update", "UPDATE");
 
-    json_t *inlined = json_at(named(profile, "locks", "default"), "sites.0");
+    json_t *inlined = json_at(plain_lock_of(profile), "sites.0");
     expect_place(inlined, "pass_through", "INNER");
     if (HAVE_LIBDW)
         expect_place(json_at(inlined, "inlined_into.0"), "main", "OUTER");
@@ -167,8 +172,7 @@ Test(profile, adds_up_the_conflicts_of_a_source_line_across_cache_lines)
 
 Test(profile, puts_the_site_that_waited_longest_first)
 {
-    json_t *site =
-        json_at(named(profile_of(SUBJECT("shared"), "wait"), "locks", "default"), "sites.0");
+    json_t *site = json_at(plain_lock_of(profile_of(SUBJECT("shared"), "wait")), "sites.0");
     expect_place(site, "wait_for_main", "WAITER");
     cr_expect_eq(number_at(site, "contended"), 1);
     cr_expect_gt(number_at(site, "wait_seconds"), 0);

@@ -1,7 +1,9 @@
 /* The profiler's work and memory with many classes and sites, counted rather than timed. */
 #include <criterion/criterion.h>
 #include <stdio.h>
+#include <string.h>
 
+#include "libtsxlock/describe/place.h"
 #include "libtsxlock/profile/document.h"
 #include "libtsxlock/profile/events.h"
 #include "libtsxlock/profile/sites.h"
@@ -36,12 +38,11 @@ int __wrap_sched_getcpu(void)
     return cpu;
 }
 
-json_t *__wrap_tsx_profile_place(void *symbols, const char *address)
+json_t *__wrap_tsx_describe_call(const struct tsx_call *call)
 {
-    (void)symbols;
     lookups++;
-    return json_pack("{s:s, s:s, s:i, s:[]}", "function", "main", "file", "main.c", "line",
-                     (int)(address - code) / 2 + 1, "inlined_into");
+    return json_pack("[{s:s, s:s, s:i}]", "function", "main", "file", "main.c", "line",
+                     (int)((const char *)call->address - code) / 2 + 1);
 }
 
 int __wrap_papi_sde_register_counter_cb(void)
@@ -133,6 +134,18 @@ Test(scale, a_thread_that_moves_does_not_copy_every_class_to_every_cpu)
     tsx_sites_forget();
     record(MANY - 1, 0, 1);
     cr_expect_eq(count_kept().acquisitions, 1);
+}
+
+Test(scale, a_million_static_locks_take_a_few_entries)
+{
+    static char locks[1 << 20];
+    tsx_stats_t stats = TSX_STATS_INIT;
+    strcpy(stats.name, "default");
+    stats.acquisitions = 1;
+    for (size_t i = 0; i < sizeof locks; i++)
+        tsx_sites_record(&(tsx_acquisition_t){.site = code, .stats = &stats, .lock = &locks[i]});
+    cr_expect_eq(count_kept().entries, TSX_STATICS_PER_SITE + 1);
+    cr_expect_eq(count_kept().acquisitions, sizeof locks);
 }
 
 Test(scale, a_program_without_papi_defines_a_bounded_number_of_events)

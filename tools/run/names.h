@@ -26,7 +26,7 @@ const char *names_variable(struct names *names, location_t location, size_t *off
 /* The canonical path of a location's module, or NULL. */
 const char *names_module(struct names *names, location_t location);
 
-/* The paths of modules that were asked about, but have changed or gone since they were loaded. */
+/* As its keys, the paths of modules that gave no names, since they have changed or gone. */
 json_t *names_changed_modules(const struct names *names);
 
 /* A place for a person to read: "queue.c:26 (new_queue)", "push (app+0x11a9)" or "app+0x11a9". */

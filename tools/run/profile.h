@@ -5,9 +5,9 @@
 #include "names.h"
 #include "run.h"
 
-/* One of the record's sites, with what the sheets still held. */
 struct site {
-    struct record_site sum;
+    const struct record_site *recorded;
+    uint64_t counts[COUNTS]; /* with what the sheets still held */
     uint32_t stack, group;
     enum call_kind call;
     json_t *place;
@@ -26,6 +26,7 @@ struct lock {
     uint64_t counts[COUNTS]; /* of all its sites */
     struct site *sites;
     json_t *json; /* its entry in the document */
+    struct lock *next;
 };
 
 struct profile {
@@ -52,11 +53,23 @@ struct profile {
 /* Fills all but `document`, and each lock's `json`. */
 struct profile *profile_read(const struct run *run);
 
+/* How many calls at the inner end of a stack were seen to be wrappers. */
+static inline size_t profile_wrappers(const struct profile *profile, uint32_t stack)
+{
+    const size_t known = profile->wrappers[stack % RECORD_STACKS];
+    return known > 0 ? known - 1 : 0;
+}
+
 /* As names_place(), with the wrappers that the stack's sites have shown. */
 json_t *profile_place(const struct profile *profile, uint32_t stack, enum tsx_deed deed);
 
 /* Adds a sentence to the document's `limits`. */
 void profile_add_limit(const struct profile *profile, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
+
+void add_counts(uint64_t *total, const uint64_t *part, size_t count);
+
+/* The order of locks and of sites, as qsort() wants it. */
+int worst_counts_first(const uint64_t a[COUNTS], const uint64_t b[COUNTS]);
 
 #endif

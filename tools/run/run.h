@@ -2,6 +2,7 @@
 #ifndef TOOLS_RUN_RUN_H
 #define TOOLS_RUN_RUN_H
 
+#include <string.h>
 #include <sys/types.h>
 
 #include "libtsxlock/preload/record.h"
@@ -32,6 +33,17 @@ struct run {
 static inline double run_seconds(const struct run *run, uint64_t ticks)
 {
     return (double)ticks * run->tick_seconds;
+}
+
+/* The program may have left any byte there, which is more than a `bool` can hold. */
+static inline bool recorded_flag(const bool *flag)
+{
+    return *(const unsigned char *)flag != 0;
+}
+
+static inline const char *run_program(const struct run *run)
+{
+    return basename(run->command[0]);
 }
 
 #endif

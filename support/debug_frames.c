@@ -49,7 +49,8 @@ static const char *name_function(struct tsx_index *index, Dwarf_Die function, st
             parts[count++] = part;
         else if (count > 0 && strncmp(parts[count - 1], "operator()", strlen("operator()")) == 0)
             parts[count - 1] = "{lambda}";
-        if (!tsx_index_parent(index, &scope))
+        bool is_whole = part != NULL && strstr(part, "._omp_fn") != NULL; /* as main._omp_fn.0 */
+        if (is_whole || !tsx_index_parent(index, &scope))
             break;
     }
 
@@ -109,6 +110,15 @@ static const char *find_symbol(struct tsx_index *index, Dwarf_Addr address)
     return index == NULL ? NULL : tsx_index_symbol(index, address, &(size_t){0});
 }
 
+/* In its own source write() is __libc_write(), and -g1 leaves out a private function's scopes. */
+static const char *better_name(const char *declared, const char *symbol)
+{
+    if (declared == NULL || symbol == NULL)
+        return declared ?: symbol;
+    bool lacks_scopes = strstr(declared, "::") == NULL && strstr(symbol, "::") != NULL;
+    return *declared == '_' || lacks_scopes ? symbol : declared;
+}
+
 void tsx_visit_frames(Dwfl_Module *module, Dwarf_Addr address, tsx_frame_visitor *visit,
                       void *context)
 {
@@ -138,8 +148,7 @@ void tsx_visit_frames(Dwfl_Module *module, Dwarf_Addr address, tsx_frame_visitor
         frame.file = dwarf_filesrc(files, number_attribute(inlined, DW_AT_call_file), NULL, NULL);
         frame.line = (int)number_attribute(inlined, DW_AT_call_line);
     }
-    frame.function = count > 0 ? name_function(index, functions[0], &name) : NULL;
-    if (frame.function == NULL || *frame.function == '_') /* write() is __libc_write() inside */
-        frame.function = find_symbol(index, address) ?: frame.function;
+    frame.function = better_name(count > 0 ? name_function(index, functions[0], &name) : NULL,
+                                 find_symbol(index, address));
     visit_frame(&unit, frame, visit, context);
 }

@@ -18,6 +18,7 @@ struct lock_counts lock_counts_read(const json_t *lock)
         .commits = field_number(lock, "commits"),
         .fallbacks = field_number(lock, "fallbacks"),
         .contended = field_number(lock, "contended"),
+        .untimed = fmax(field_number(lock, "untimed"), 0),
         .aborted = field_number(lock, "aborted"),
     };
     double by_cause = 0;
@@ -39,6 +40,7 @@ struct lock_counts lock_counts_total(json_t *locks)
         total.commits += part.commits;
         total.fallbacks += part.fallbacks;
         total.contended += part.contended;
+        total.untimed += part.untimed;
         total.aborted += part.aborted;
         for (int cause = 0; cause < CAUSE_COUNT; cause++)
             total.aborts[cause] += part.aborts[cause];
@@ -60,6 +62,11 @@ json_t *lock_counts_json(const struct lock_counts *counts)
                      "commits", count_json(counts->commits), "fallbacks",
                      count_json(counts->fallbacks), "contended", count_json(counts->contended),
                      "aborted", count_json(counts->aborted), "aborts", aborts);
+}
+
+double contended_share(const struct lock_counts *counts)
+{
+    return share_of(counts->contended, counts->acquisitions - counts->untimed);
 }
 
 double abort_rate(const struct lock_counts *counts)

@@ -18,6 +18,7 @@ extern const char *const cause_keys[CAUSE_COUNT];
 /* NaN where nobody counted. */
 struct lock_counts {
     double acquisitions, commits, fallbacks, contended;
+    double untimed; /* acquisitions whose contention is left out; never NaN */
     double aborted;
     double aborts[CAUSE_COUNT];
 };
@@ -27,6 +28,7 @@ struct lock_counts lock_counts_read(const json_t *lock);
 struct lock_counts lock_counts_total(json_t *locks);
 json_t *lock_counts_json(const struct lock_counts *counts);
 
+double contended_share(const struct lock_counts *counts);
 /* The share of transactions that aborted; NaN if none began. */
 double abort_rate(const struct lock_counts *counts);
 

@@ -74,7 +74,7 @@ static int main_cause(const struct lock_counts *counts)
 static bool needs_attention(const struct lock_counts *counts)
 {
     if (isnan(abort_rate(counts)))
-        return counts->contended > little_waiting * counts->acquisitions;
+        return contended_share(counts) > little_waiting;
     return abort_rate(counts) > few_aborts ||
            counts->fallbacks > few_fallbacks * counts->acquisitions;
 }
@@ -82,7 +82,7 @@ static bool needs_attention(const struct lock_counts *counts)
 static void waiting_finding(struct page *page, const char *subject,
                             const struct lock_counts *counts)
 {
-    double waited = share_of(counts->contended, counts->acquisitions);
+    double waited = contended_share(counts);
     if (isnan(waited))
         return;
     const char *fact =
@@ -166,7 +166,7 @@ void lock_cells(struct table *table, const json_t *lock)
     struct lock_counts counts = lock_counts_read(lock);
     bool tried = tried_to_elide(&counts);
     table_figure(table, "acquisitions", as_count, counts.acquisitions);
-    table_figure(table, "waited", as_percentage, share_of(counts.contended, counts.acquisitions));
+    table_figure(table, "waited", as_percentage, contended_share(&counts));
     table_figure(table, "time waited", as_duration, field_number(lock, "wait_seconds"));
     table_figure(table, "time held", as_duration, field_number(lock, "hold_seconds"));
     table_figure(table, "elided", as_percentage,

@@ -60,7 +60,7 @@ static void show_tiles(struct page *page, json_t *locks)
 {
     struct lock_counts total = lock_counts_total(locks);
     page_tile(page, "Acquisitions", as_count(total.acquisitions));
-    page_tile(page, "Waited", as_percentage(share_of(total.contended, total.acquisitions)));
+    page_tile(page, "Waited", as_percentage(contended_share(&total)));
     page_tile(page, "Time waited", as_duration(total_of(locks, "wait_seconds")));
     if (!isnan(abort_rate(&total))) {
         page_tile(page, "Elided", as_percentage(share_of(total.commits, total.acquisitions)));

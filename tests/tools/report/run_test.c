@@ -68,6 +68,12 @@ Test(run, shows_a_lock_s_times_origin_and_sites)
     expect_lacks(page, "Predicted");
 }
 
+Test(run, leaves_what_tracing_slowed_out_of_the_share_that_waited)
+{
+    expect_contains(run_page("'locks': [{" TABLE_LOCK ", 'untimed': 200}]"),
+                    "Waited</span> <b>50.0%<");
+}
+
 Test(run, sends_a_fallback_to_the_prediction)
 {
     const char *page =

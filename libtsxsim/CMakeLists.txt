@@ -15,8 +15,8 @@ file(GLOB wrappers CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" src/
 list(REMOVE_ITEM wrappers src/libc/libraries.c)
 set(sources
   abort_sites.c access.c atomics.c blame.c cache.c handover.c heap.c hle.c hooks.c host.c hotspots.c
-  instructions.c ledger.c lines.c locals.c locate.c main.c print.c run.c schedule.c stall.c thread.c
-  transaction.c unseen.c watch.c libc/libraries.c
+  instructions.c ledger.c lines.c locals.c locate.c main.c print.c replay.c run.c schedule.c
+  stall.c thread.c transaction.c unseen.c watch.c libc/libraries.c
   follow/cpuid.c follow/emulate.c follow/follow.c follow/gates.c follow/operands.c follow/steps.c)
 list(TRANSFORM sources PREPEND src/)
 

@@ -10,8 +10,14 @@
 #define TSXLOCK_POSIX_H
 
 #include <pthread.h>
+#include <stddef.h>
 
 #include <tsxlock/tsxlock.h>
+
+/* Where this library's locks lie: in the list that only a robust mutex uses, and in the padding
+ * before a reader-writer lock's flags. */
+#define POSIX_MUTEX_OFFSET offsetof(pthread_mutex_t, __data.__list)
+#define POSIX_RWLOCK_OFFSET (offsetof(pthread_rwlock_t, __data.__flags) - sizeof(tsx_rwlock_t))
 
 #pragma GCC visibility push(hidden)
 

@@ -106,6 +106,7 @@ void note_untraced_hold(uint64_t label, uint64_t ticks, uint32_t weight)
         return;
     struct sample_group *group = &the_sample()->groups[label_group(label)];
     follow_hold(&the_sample()->usual_holds[label_site(label)], ticks);
+    add_relaxed(&the_sample()->acquisitions, weight);
     add_relaxed(&burst.untraced, weight);
     uint64_t last_thread = __atomic_exchange_n(&burst.last_thread, self.name, __ATOMIC_RELAXED);
     if (last_thread != self.name && last_thread != 0)
@@ -154,7 +155,7 @@ bool count_in_burst(uint64_t label)
         return false;
     struct sample_group *group = &the_sample()->groups[label_group(label)];
     add_relaxed(&preload.record->sites[label_site(label)].disturbed, 1);
-    add_relaxed(&group->in_bursts, 1);
+    add_relaxed(&the_sample()->acquisitions, 1);
     store_relaxed(&group->next_burst, 2 * load_relaxed(&group->untraced));
     return true;
 }
@@ -170,16 +171,12 @@ bool choose_section(uint64_t label, struct section *section)
         self.lane_sections = 0;
         self.lane = add_relaxed(&sample->lanes_claimed, 1);
         if (self.lane < SAMPLE_LANES)
-            sample->lanes[self.lane] = (struct lane){number, self.name, self.gaps};
+            sample->lanes[self.lane] =
+                (struct lane){number, self.name, load_relaxed(&sample->acquisitions), self.gaps};
     }
     self.lane_sections++;
     add_relaxed(&burst.sections, 1);
-    const struct sample_group *group = &sample->groups[label_group(label)];
-    *section = (struct section){
-        .lane = self.lane,
-        .site = label_site(label),
-        .position = load_relaxed(&group->untraced) + load_relaxed(&group->in_bursts),
-    };
+    *section = (struct section){.lane = self.lane, .site = label_site(label)};
     return self.lane < SAMPLE_LANES;
 }
 

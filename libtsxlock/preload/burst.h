@@ -25,8 +25,8 @@ void give_way_in_burst(void);
 /* For every acquisition. Returns whether it is one that tracing slows. */
 bool count_in_burst(uint64_t label);
 
-/* Whether to trace the section that begins with such an acquisition, and if so fills in its lane,
- * site and position. */
+/* Whether to trace the section that begins with such an acquisition, and if so fills in its lane
+ * and site. */
 bool choose_section(uint64_t label, struct section *section);
 
 /* After a section has been traced, which took that much of the thread's time. */

@@ -37,10 +37,10 @@ enum event_kind {
 
 struct event {
     uint8_t kind;
-    uint8_t object_kind; /* of a lock */
-    uint16_t group;      /* of a lock */
-    uint32_t step;       /* the instructions before it in the section */
-    uint32_t stack;      /* whose innermost "return address" is one past the instruction's start */
+    bool only_tries; /* to take its lock */
+    uint16_t group;  /* of a lock */
+    uint32_t step;   /* the instructions before it in the section */
+    uint32_t stack;  /* whose innermost "return address" is one past the instruction's start */
     uint32_t size;
     union {
         struct {
@@ -57,7 +57,6 @@ struct section {
     uint32_t steps;
     uint32_t lane;
     uint32_t site;
-    uint64_t position; /* about how many acquisitions the site's group had had */
 };
 
 /* A thread's latest times between one section and the next. */
@@ -69,17 +68,18 @@ struct gaps {
 struct lane {
     uint32_t burst; /* from 1 */
     uint64_t thread;
+    uint64_t position; /* the sample's `acquisitions` when it began */
     struct gaps gaps;
 };
 
 struct sample_group {
     TSX_OWN_LINE uint64_t untraced; /* acquisitions, estimated */
-    uint64_t in_bursts;
-    uint64_t next_burst; /* the value of `untraced` that calls for one */
+    uint64_t next_burst;            /* the value of `untraced` that calls for one */
 };
 
 struct sample {
-    uint64_t spent_ns; /* on tracing */
+    uint64_t acquisitions; /* estimated */
+    uint64_t spent_ns;     /* on tracing */
     uint32_t bursts;
     uint32_t lanes_claimed, sections_claimed, events_claimed; /* each may pass its array's size */
 

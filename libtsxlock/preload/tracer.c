@@ -90,7 +90,7 @@ struct event *add_event(struct tracer *tracer, enum event_kind kind, uint32_t st
     return event;
 }
 
-bool trace_acquisition(bool traced, struct object lock, uint64_t label)
+bool trace_acquisition(bool traced, const void *lock, uint64_t label, bool only_tried)
 {
     if (!count_in_burst(label) || (!traced && (self.tracer || !begin_section(label))))
         return false;
@@ -101,13 +101,13 @@ bool trace_acquisition(bool traced, struct object lock, uint64_t label)
         end_section(tracer, NULL);
         return false;
     }
-    tracer->locks[tracer->lock_count++] = lock.address;
+    tracer->locks[tracer->lock_count++] = lock;
     struct event *event = add_event(
         tracer, site_call(key) == CALL_READ ? EVENT_READ_LOCK : EVENT_LOCK, site_stack(key));
-    event->object_kind = lock.kind;
+    event->only_tries = only_tried;
     event->group = (uint16_t)site_group(key);
-    event->address = (uintptr_t)lock.address;
-    event->variable = locate(lock.address);
+    event->address = (uintptr_t)lock;
+    event->variable = locate(lock);
     return true;
 }
 

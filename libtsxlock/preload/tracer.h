@@ -12,7 +12,7 @@
 
 #include <ucontext.h>
 
-#include "groups.h"
+#include "preload.h"
 
 #define TRAP_FLAG 0x100
 
@@ -59,7 +59,7 @@ struct tracer {
 
 /* tracer.c. `traced` is what pause_trace() said. Those that return a flag give it for
  * resume_trace(). */
-bool trace_acquisition(bool traced, struct object lock, uint64_t label);
+bool trace_acquisition(bool traced, const void *lock, uint64_t label, bool only_tried);
 bool trace_release(const void *lock);
 void trace_wake(const struct tsx_caller *caller);
 void trace_wait(const struct tsx_caller *caller);

@@ -194,7 +194,7 @@ static NEVER_INLINE int lock_with_care(enum object_kind kind, void *address, enu
     uint64_t label;
     int error = take_and_count(lock, call, deadline, caller, &label);
     if (is_acquired(error))
-        traced = trace_acquisition(traced, lock, label);
+        traced = trace_acquisition(traced, address, label, deadline == AT_ONCE);
     resume_trace(traced);
     return error;
 }
@@ -339,7 +339,7 @@ int watch_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct deadlin
     count_wait(counter, called, false);
     end_gap();
     count_acquisition(counter_labelled(lock_label), lock, CALL_LOCK, stack);
-    resume_trace(trace_acquisition(false, lock, lock_label));
+    resume_trace(trace_acquisition(false, mutex, lock_label, false));
     return error;
 }
 

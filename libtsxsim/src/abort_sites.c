@@ -36,7 +36,8 @@ void tsim_record_abort(const struct culprit *culprit)
 static tsx_sim_abort_site_t describe(const struct entry *entry)
 {
     const struct culprit *culprit = &entry->culprit;
-    tsx_sim_abort_site_t site = {culprit->label, culprit->cause, .count = entry->count};
+    tsx_sim_abort_site_t site = {culprit->label, culprit->cause, .count = entry->count,
+                                 .site = culprit->call.site};
     tsx_sim_locate(culprit->call.site, site.place, sizeof site.place);
 
     char what[48];

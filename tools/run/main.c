@@ -6,7 +6,9 @@
 #include "gaps.h"
 #include "launch.h"
 #include "libtsxlock/internal/backends.h"
+#include "machine/htm.h"
 #include "outputs.h"
+#include "predict/prediction.h"
 #include "prose.h"
 #include "recording.h"
 #include "support/flags.h"
@@ -18,8 +20,20 @@
 enum {
     KEY_LOCK = 256,
     KEY_PREDICT,
+    KEY_SIM_CPU,
     KEY_OUTPUT, /* and one more for each further output */
 };
+
+static void choose_machine(struct run *run, const char *name)
+{
+    struct htm_options options = {.simulated = true};
+    struct complaint complaint;
+    if (!htm_set(&options, "sim-cpu", name, &complaint) || !htm_finish(&options, &complaint)) {
+        print_error("--sim-cpu: %s", complaint.text);
+        exit(STATUS_USAGE);
+    }
+    run->machine = options.config;
+}
 
 static error_t parse_flag(int key, char *text, struct argp_state *state)
 {
@@ -32,7 +46,12 @@ static error_t parse_flag(int key, char *text, struct argp_state *state)
         }
         return 0;
     case KEY_PREDICT:
+        if (prediction_obstacle() != NULL)
+            argp_failure(state, STATUS_USAGE, 0, "--predict: %s", prediction_obstacle());
         run->settings.predict = true;
+        return 0;
+    case KEY_SIM_CPU:
+        choose_machine(run, text);
         return 0;
     case KEY_OUTPUT + OUTPUT_JSON:
     case KEY_OUTPUT + OUTPUT_TRACE:
@@ -46,6 +65,10 @@ static error_t parse_flag(int key, char *text, struct argp_state *state)
     case ARGP_KEY_END:
         if (run->command == NULL)
             argp_error(state, "no program to run");
+        if (run->machine.cpu != NULL && !run->settings.predict)
+            argp_error(state, "--sim-cpu needs --predict");
+        if (run->machine.cpu == NULL)
+            tsx_sim_config_init(&run->machine);
         return 0;
     default:
         return ARGP_ERR_UNKNOWN;
@@ -66,6 +89,8 @@ static const struct argp argp = {
         (const struct argp_option[]){
             {"lock", KEY_LOCK, "BACKEND", .doc = "Run the locks on libtsxlock, with the backend"},
             {"predict", KEY_PREDICT, .doc = "Predict how well each lock would be elided"},
+            {"sim-cpu", KEY_SIM_CPU, "CPU",
+             .doc = "Predict for haswell (the default), sapphire-rapids, or a machine file"},
             {"json", KEY_OUTPUT + OUTPUT_JSON, "FILE",
              .doc = "Write the result file, for tsx-report and tsx-sweep"},
             {"trace", KEY_OUTPUT + OUTPUT_TRACE, "FILE",
@@ -153,6 +178,8 @@ static bool report(const struct run *run, const struct inspection *program)
         return true;
     }
     build_document(profile);
+    if (run->settings.predict)
+        add_prediction(profile);
 
     bool written = write_output(run->paths[OUTPUT_TRACE], write_timeline, profile);
     written &= write_output(run->paths[OUTPUT_FOLDED], write_folded, profile);

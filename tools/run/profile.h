@@ -25,7 +25,8 @@ struct lock {
     struct histogram waits, holds;
     uint64_t counts[COUNTS]; /* of all its sites */
     struct site *sites;
-    json_t *json; /* its entry in the document */
+    json_t *json;        /* its entry in the document */
+    struct tally *tally; /* under --predict */
     struct lock *next;
 };
 

@@ -73,8 +73,7 @@ static int past_standard_streams(int descriptor)
     return moved;
 }
 
-/* By this path, a program can open one of our descriptors without having inherited it. */
-static const char *path_of(int descriptor)
+const char *path_of(int descriptor)
 {
     return phrase("/proc/%d/fd/%d", (int)getpid(), descriptor);
 }
@@ -100,26 +99,29 @@ static const char *make_record(struct run *run)
     return phrase("%ju:%s", (uintmax_t)status.st_ino, path_of(file));
 }
 
+const char *find_part(const char *installed, const char *built)
+{
+    char folder[PATH_MAX] = ".", path[PATH_MAX];
+    if (realpath("/proc/self/exe", folder) != NULL)
+        *strrchr(folder, '/') = '\0';
+    installed = phrase("%s/%s", folder, installed);
+    const bool exists =
+        realpath(installed, path) != NULL || realpath(phrase("%s/%s", folder, built), path) != NULL;
+    return exists ? phrase("%s", path) : installed;
+}
+
 /* Returns its path as LD_PRELOAD can take it, or NULL after saying why not. */
 static const char *find_library(void)
 {
-    char folder[PATH_MAX], path[PATH_MAX];
-    if (realpath("/proc/self/exe", folder) == NULL) {
-        print_error("cannot find this program: /proc/self/exe: %s", strerror(errno));
-        return NULL;
-    }
-    *strrchr(folder, '/') = '\0';
-    const char *installed = phrase("%s/%s/%s", folder, PRELOAD_FOLDER, PRELOAD_NAME);
-    const char *built = phrase("%s/../lib/tsxlock/%s", folder, PRELOAD_NAME);
-    const bool exists = realpath(installed, path) != NULL || realpath(built, path) != NULL;
-    const int file = exists ? past_standard_streams(open(path, O_RDONLY | O_CLOEXEC)) : -1;
+    const char *path = find_part(PRELOAD_FOLDER "/" PRELOAD_NAME, "../lib/tsxlock/" PRELOAD_NAME);
+    const int file = past_standard_streams(open(path, O_RDONLY | O_CLOEXEC));
     if (file < 0) {
-        print_error("cannot open %s: %s", installed, strerror(errno));
+        print_error("cannot open %s: %s", path, strerror(errno));
         return NULL;
     }
     /* The dynamic linker splits the variable at the first two, and expands words after the third.
      */
-    return strpbrk(path, " :$") != NULL ? path_of(file) : phrase("%s", path);
+    return strpbrk(path, " :$") != NULL ? path_of(file) : path;
 }
 
 static char *prefixed_variable(const char *name, const char *first)

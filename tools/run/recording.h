@@ -11,4 +11,10 @@ char **recording_start(struct run *run);
 /* Stops the clock. */
 void recording_stop(struct run *run);
 
+/* By this path, a program can open one of our descriptors without having inherited it. */
+const char *path_of(int descriptor);
+
+/* A file that goes with this program, from the ways to it once installed and in the build tree. */
+const char *find_part(const char *installed, const char *built);
+
 #endif

@@ -4,6 +4,7 @@
 
 #include <string.h>
 #include <sys/types.h>
+#include <tsxlock/sim.h>
 
 #include "libtsxlock/preload/record.h"
 
@@ -17,6 +18,8 @@ enum output {
 struct run {
     char **command;             /* ends with NULL */
     const char *paths[OUTPUTS]; /* NULL for one that is not wanted */
+
+    tsx_sim_config_t machine; /* that --predict simulates */
 
     /* Unlike the record's copy, this is out of the program's reach. */
     struct record_settings settings;

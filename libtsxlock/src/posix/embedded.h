@@ -8,17 +8,15 @@
 #include "libtsxlock/internal/posix.h"
 #include "request.h"
 
-/* Only a robust mutex uses its list. */
 static inline tsx_lock_t *lock_in(pthread_mutex_t *mutex)
 {
     _Static_assert(sizeof mutex->__data.__list >= sizeof(tsx_lock_t), "no room in a mutex");
-    return (tsx_lock_t *)&mutex->__data.__list;
+    return (tsx_lock_t *)((char *)mutex + POSIX_MUTEX_OFFSET);
 }
 
-/* The padding before the flags. */
 static inline tsx_rwlock_t *rwlock_in(pthread_rwlock_t *lock)
 {
-    return (tsx_rwlock_t *)&lock->__data.__flags - 1;
+    return (tsx_rwlock_t *)((char *)lock + POSIX_RWLOCK_OFFSET);
 }
 
 /* glibc leaves its counters alone while it knows of no waiter. */

@@ -225,6 +225,7 @@ typedef struct tsx_sim_abort_site {
     char place[TSX_SIM_PLACE_SIZE];
     char detail[TSX_SIM_PLACE_SIZE]; /* the instruction or call, such as "malloc()"; or empty */
     uint64_t count;
+    const void *site; /* one of those at that place, as in tsx_sim_access_t */
 } tsx_sim_abort_site_t;
 
 /* Visits up to `limit` of them, worst first. Returns 0 or ENOMEM. */

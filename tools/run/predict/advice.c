@@ -1,0 +1,109 @@
+#include "advice.h"
+
+#include <string.h>
+
+#include "../names.h"
+#include "support/json.h"
+#include "tools/common/lasting.h"
+#include "tools/common/lock_counts.h"
+#include "tools/common/stored.h"
+
+/* Elision works if this share is elided, with so few aborts for each acquisition. */
+static const double mostly_elided = 0.8, few_aborts = 0.1;
+/* Of the time under the better lock that does not elide. */
+static const double clear_gain = 0.9;
+
+/* Every fallback aborts the other threads too, as a conflict or a busy lock. The findings leave
+ * those out, and so show what made it fall back. */
+struct obstacle {
+    const char *cause; /* NULL if nothing aborted */
+    const json_t *worst;
+    double aborts; /* of all causes */
+};
+
+static struct obstacle find_obstacle(json_t *abort_sites, json_t *conflicts)
+{
+    struct obstacle obstacle = {0};
+    double most = 0;
+    for (int cause = 0; cause < CAUSE_COUNT; cause++) {
+        const json_t *worst = NULL;
+        double count = 0;
+        FOR_EACH (finding, cause == CAUSE_CONFLICT ? conflicts : abort_sites) {
+            if (cause != CAUSE_CONFLICT && !field_is(finding, "cause", cause_keys[cause]))
+                continue;
+            worst = worst ?: finding;
+            count += field_number(finding, "count");
+        }
+        obstacle.aborts += count;
+        if (count > most) {
+            obstacle.cause = cause_keys[cause];
+            obstacle.worst = worst;
+            most = count;
+        }
+    }
+    return obstacle;
+}
+
+static const char *advise_on_conflict(const json_t *conflict)
+{
+    const json_t *victim = field_object(conflict, "victim");
+    const json_t *aggressor = field_object(conflict, "aggressor");
+    const char *writer = place_text(field_is(aggressor, "access", "write") ? aggressor : victim);
+    if (field_flag(conflict, "with_lock"))
+        return phrase("%s writes data on the lock's own cache line: give the lock a line of its "
+                      "own, and predict again.",
+                      writer);
+    if (field_flag(conflict, "false_sharing"))
+        return phrase("These sections share cache lines but not data: align what %s writes to 64 "
+                      "bytes, and then elide or split this lock.",
+                      writer);
+    return phrase("These sections use the same data, which %s writes: keep that for each thread or "
+                  "move it out of the section, or else neither elision nor more locks will help.",
+                  writer);
+}
+
+static const char *advise_on_obstacle(struct obstacle obstacle)
+{
+    if (strcmp(obstacle.cause, cause_keys[CAUSE_CONFLICT]) == 0)
+        return advise_on_conflict(obstacle.worst);
+    const char *place = place_text(obstacle.worst);
+    const char *detail = field_text(obstacle.worst, "detail", "an instruction");
+    if (strcmp(obstacle.cause, cause_keys[CAUSE_CAPACITY]) == 0)
+        return phrase("These sections touch more memory than a transaction can hold, at %s: do "
+                      "that work outside the lock, or in smaller pieces.",
+                      place);
+    if (strcmp(obstacle.cause, cause_keys[CAUSE_EXPLICIT]) == 0)
+        return phrase("These sections hand work over, with %s at %s, which cannot be elided: hand "
+                      "it over in larger batches.",
+                      detail, place);
+    if (field_is(obstacle.worst, "detail", "an interrupt"))
+        return "These sections last so long that interrupts end their transactions: shorten them.";
+    return phrase("No transaction survives %s at %s: move that out of the section.", detail, place);
+}
+
+static const char *advise(const json_t *predicted, struct obstacle obstacle, double acquisitions)
+{
+    if (field_number(predicted, "threads") < 2)
+        return "Only one thread at a time was seen to use this lock, so elision has nothing to "
+               "gain.";
+    bool elides = field_number(predicted, "elided") >= mostly_elided;
+    if (obstacle.cause != NULL && (!elides || obstacle.aborts > few_aborts * acquisitions))
+        return advise_on_obstacle(obstacle);
+    if (!elides)
+        return "These sections lie within those of another lock, which is not elided: see to that "
+               "one first.";
+    const json_t *seconds = field_object(predicted, "seconds");
+    double elided_time = field_number(seconds, "rtm");
+    if (elided_time < clear_gain * field_number(seconds, "mutex") &&
+        elided_time < clear_gain * field_number(seconds, "cas"))
+        return "These sections rarely touch the same data: elide this lock, or without TSX, split "
+               "it.";
+    return "This lock would elide, but its sections seldom meet, so there is little to gain.";
+}
+
+void add_advice(json_t *predicted, double acquisitions, json_t *conflicts)
+{
+    struct obstacle obstacle = find_obstacle(field_objects(predicted, "abort_sites"), conflicts);
+    json_object_set_new(predicted, "cause", json_text(obstacle.cause));
+    json_object_set_new(predicted, "advice", json_text(advise(predicted, obstacle, acquisitions)));
+}

@@ -1,0 +1,225 @@
+#include "prediction.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "../recording.h"
+#include "advice.h"
+#include "libtsxlock/describe/describe.h"
+#include "machine/describe.h"
+#include "support/json.h"
+#include "support/process.h"
+#include "support/progress.h"
+#include "tally.h"
+#include "tools/common/lasting.h"
+#include "tools/common/stored.h"
+
+/* Seconds after which no further replay begins, at each pace; and after which one is stopped. */
+static const double time_for_pace[] = {[PACE_TRUE] = 0.8, [PACE_HURRIED] = 0.2};
+static const double longest_replay = 20;
+
+static const double few_cut = 0.1;
+
+struct predictor {
+    struct sorted_sample sample;
+    const tsx_sim_config_t *machine;
+    const char *replayer;
+    size_t sections, bursts; /* that were replayed */
+    const char *failure;     /* of the last replay that failed */
+};
+
+const char *prediction_obstacle(void)
+{
+    if (TSX_SIM_MISSING[0] != '\0')
+        return "this build has no simulated machine, which " TSX_SIM_MISSING;
+    return TSX_HAVE_ZYDIS ? NULL : "this build has no Zydis, which decodes instructions";
+}
+
+/* Returns NULL, or why it failed. */
+static const char *run_replayer(const struct predictor *predictor, int file)
+{
+    const char *const arguments[] = {predictor->replayer, path_of(file), NULL};
+    process_t process;
+    int error =
+        process_run(&process, &(process_spec_t){.arguments = arguments, .timeout = longest_replay});
+    const char *failure = NULL;
+    if (error != 0) {
+        failure = phrase("cannot start %s: %s", predictor->replayer, strerror(error));
+    } else if (!process_succeeded(&process)) {
+        char ending[128];
+        process_describe(&process, ending, sizeof ending);
+        failure =
+            joined(phrase("the replay %s", ending), ": ",
+                   phrase("%.*s", (int)strcspn(process.errors.text, "\n"), process.errors.text));
+    }
+    process_free(&process);
+    return failure;
+}
+
+static bool replay_burst(struct predictor *predictor, const struct burst *burst, enum pace pace)
+{
+    int file = memfd_create("tsx-replay", MFD_CLOEXEC);
+    struct replay *replay =
+        file >= 0 && ftruncate(file, sizeof *replay) == 0
+            ? mmap(NULL, sizeof *replay, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0)
+            : MAP_FAILED;
+    const char *failure = NULL;
+    if (replay == MAP_FAILED) {
+        failure = phrase("no memory for the replay: %s", strerror(errno));
+    } else {
+        struct lock *locks[REPLAY_CLASSES];
+        replay->script.machine = *predictor->machine;
+        write_script(&replay->script, locks, &predictor->sample, burst, pace);
+        failure = run_replayer(predictor, file);
+        if (failure == NULL)
+            tally_replay(&predictor->sample, burst, replay, locks);
+        munmap(replay, sizeof *replay);
+    }
+    if (file >= 0)
+        close(file);
+    predictor->failure = failure ?: predictor->failure;
+    return failure == NULL;
+}
+
+static bool has_open_lock(const struct profile *profile, const struct burst *burst)
+{
+    for (size_t i = 0; i < burst->section_count; i++) {
+        if (!lock_taken(profile, burst->sections[i].events)->tally->is_closed)
+            return true;
+    }
+    return false;
+}
+
+static void replay_bursts(struct predictor *predictor, enum pace pace)
+{
+    const struct sorted_sample *sample = &predictor->sample;
+    double deadline = monotonic_seconds() + time_for_pace[pace];
+    for (size_t i = 0; i < sample->burst_count && monotonic_seconds() < deadline; i++) {
+        const struct burst *burst = &sample->bursts[i];
+        if (!has_open_lock(sample->profile, burst) || !replay_burst(predictor, burst, pace) ||
+            pace == PACE_HURRIED)
+            continue;
+        tally_sections(sample, burst);
+        predictor->sections += burst->section_count;
+        predictor->bursts++;
+    }
+}
+
+/* A replay is short. At their true pace, the threads that rarely lock hardly come into it. */
+static void replay_all(struct predictor *predictor)
+{
+    const struct profile *profile = predictor->sample.profile;
+    for (size_t i = 0; i < profile->lock_count; i++)
+        profile->locks[i]->tally = lasting_array(1, sizeof(struct tally));
+    replay_bursts(predictor, PACE_TRUE);
+    for (size_t i = 0; i < profile->lock_count; i++) {
+        struct tally *tally = profile->locks[i]->tally;
+        tally->is_closed =
+            tally->sections < ENOUGH_SECTIONS || tally->replayed.runs >= ENOUGH_SECTIONS;
+        if (!tally->is_closed)
+            tally->replayed = (struct replayed){0};
+    }
+    replay_bursts(predictor, PACE_HURRIED);
+}
+
+static const char *why_unavailable(const struct lock *lock)
+{
+    if (lock->crosses_processes)
+        return "processes share it, and a replay has the threads of only one";
+    if (lock->tally->sections < ENOUGH_SECTIONS)
+        return phrase("too few sections were traced, and it takes %d", ENOUGH_SECTIONS);
+    return lock->tally->replayed.runs < ENOUGH_SECTIONS
+               ? "too few of its sections came up in the replay"
+               : NULL;
+}
+
+static json_t *describe_unavailable(const struct lock *lock, const char *reason)
+{
+    uint64_t unknown[TSX_ABORT_CAUSES];
+    memset(unknown, 0xff, sizeof unknown);
+    return json_pack("{s:o, s:s, s:n, s:n, s:n, s:o, s:n, s:n, s:n, s:n, s:n, s:n, s:n}",
+                     "sections", json_count(lock->tally->sections), "reason", reason, "threads",
+                     "elided", "aborted", "aborts", tsx_describe_aborts(unknown), "read_lines",
+                     "write_lines", "seconds", "time_ratio", "abort_sites", "cause", "advice");
+}
+
+static json_t *describe_lines(const struct histogram *lines)
+{
+    return json_pack("{s:o, s:o}", "p50", json_count(histogram_percentile(lines, 500)), "max",
+                     json_count(lines->largest));
+}
+
+static json_t *describe_available(const struct tally *tally, double scale, double hertz)
+{
+    const struct replayed *replayed = &tally->replayed;
+    uint64_t aborts[TSX_ABORT_CAUSES], aborted = 0;
+    for (int cause = 0; cause < TSX_ABORT_CAUSES; cause++)
+        aborted += aborts[cause] = (uint64_t)round(replayed->aborts[cause] * scale);
+    json_t *seconds = json_object();
+    for (int i = 0; i < CONTENDERS; i++)
+        json_object_set_new(seconds, tsx_backend_name(contender_backends[i]),
+                            json_real(replayed->cycles[i] / replayed->acquisitions / hertz));
+    return json_pack("{s:o, s:n, s:o, s:f, s:o, s:o, s:o, s:o, s:o, s:f, s:o}", "sections",
+                     json_count(tally->sections), "reason", "threads", json_count(tally->threads),
+                     "elided", fmin(replayed->commits / replayed->acquisitions, 1), "aborted",
+                     json_count(aborted), "aborts", tsx_describe_aborts(aborts), "read_lines",
+                     describe_lines(&tally->lines[0]), "write_lines",
+                     describe_lines(&tally->lines[1]), "seconds", seconds, "time_ratio",
+                     replayed->cycles[CONTENDER_RTM] / replayed->cycles[CONTENDER_MUTEX],
+                     "abort_sites", rank_findings(replayed->abort_sites, scale));
+}
+
+/* Its conflicts join the others. */
+static json_t *describe_lock(const struct predictor *predictor, const struct lock *lock,
+                             json_t *all_conflicts)
+{
+    const char *reason = why_unavailable(lock);
+    if (reason != NULL)
+        return describe_unavailable(lock, reason);
+    const struct tally *tally = lock->tally;
+    double acquisitions = (double)lock->counts[COUNT_DONE];
+    double scale = acquisitions / tally->replayed.acquisitions;
+    json_t *predicted = describe_available(tally, scale, predictor->machine->megahertz * 1e6);
+    json_t *conflicts = rank_findings(tally->replayed.conflicts, scale);
+    add_advice(predicted, acquisitions, conflicts);
+    json_array_extend(all_conflicts, conflicts);
+    json_decref(conflicts);
+
+    double cut = (double)tally->cut / (double)tally->sections;
+    if (cut > few_cut && field_number(predicted, "elided") > few_cut)
+        profile_add_limit(predictor->sample.profile,
+                          "%.0f%% of the sections of %s were too long to trace to their end, so "
+                          "fewer may be elided than is predicted.",
+                          100 * cut, lock->name);
+    return predicted;
+}
+
+void add_prediction(const struct profile *profile)
+{
+    const tsx_sim_config_t *machine = &profile->run->machine;
+    struct predictor predictor = {
+        sort_sample(profile), machine,
+        .replayer = find_part(TSX_SIM_TWINS "/tsx-replay", "../libexec/tsxlock/tsx-replay")};
+    replay_all(&predictor);
+
+    json_t *conflicts = json_array();
+    for (size_t i = 0; i < profile->lock_count; i++)
+        json_object_set_new(profile->locks[i]->json, "predicted",
+                            describe_lock(&predictor, profile->locks[i], conflicts));
+    json_object_set_new(profile->document, "conflicts", conflicts);
+
+    const char *reason = NULL;
+    if (predictor.bursts == 0)
+        reason = predictor.failure ?: "the program took too few locks for any to be traced";
+    else if (predictor.failure != NULL)
+        profile_add_limit(profile, "Some traced sections are left out: %s.", predictor.failure);
+    json_object_set_new(profile->document, "prediction",
+                        json_pack("{s:o, s:o, s:o, s:o}", "machine",
+                                  machine_describe_simulated(machine), "sections",
+                                  json_count(predictor.sections), "bursts",
+                                  json_count(predictor.bursts), "reason", json_text(reason)));
+}

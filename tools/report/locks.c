@@ -4,10 +4,6 @@
 
 #include "tools/common/stored.h"
 
-enum {
-    FINDING_LIMIT = 4,
-};
-
 /* Shares below which aborts, fallbacks and waiting are not worth a change. */
 static const double few_aborts = 0.1, few_fallbacks = 0.1, little_waiting = 0.05;
 
@@ -180,6 +176,11 @@ const char *lock_name(const json_t *lock)
     return field_text(lock, "name", "unnamed");
 }
 
+bool is_pthread_lock(const json_t *lock)
+{
+    return field_text(lock, "kind", NULL) != NULL;
+}
+
 bool is_on_glibc(const json_t *lock)
 {
     return field_is(lock, "backend", "pthread");
@@ -191,14 +192,19 @@ static const char *fallback_of(const json_t *lock)
     return is_on_glibc(lock) ? NULL : substitution(lock);
 }
 
-void lock_classes_findings(struct page *page, json_t *locks)
+void lock_classes_fallback(struct page *page, json_t *locks)
 {
     const json_t *replaced = NULL;
     FOR_EACH (lock, locks)
         replaced = replaced || !fallback_of(lock) ? replaced : lock;
-    if (replaced) /* Only tsx-run gives a kind. */
+    if (replaced)
         fallback_finding(page, fallback_of(replaced),
-                         field_text(replaced, "kind", NULL) ? "tsx-run --predict" : "--htm sim");
+                         is_pthread_lock(replaced) ? "tsx-run --predict" : "--htm sim");
+}
+
+void lock_classes_findings(struct page *page, json_t *locks)
+{
+    lock_classes_fallback(page, locks);
     size_t found = 0;
     FOR_EACH (lock, locks) {
         struct lock_counts counts = lock_counts_read(lock);

@@ -19,6 +19,18 @@ const char *place_name(const json_t *place)
     return joined(field_text(place, "function", NULL), " ", line_of(place));
 }
 
+const char *place_label(const json_t *place)
+{
+    const char *function = field_text(place, "function", "");
+    int depth = 0; /* of template arguments */
+    for (const char *at = function; *at; at++) {
+        depth += (*at == '<') - (*at == '>');
+        if (depth == 0 && strncmp(at, "::", 2) == 0)
+            function = at + 2;
+    }
+    return joined(function, " ", line_of(place));
+}
+
 void place_cells(struct table *table, const json_t *place)
 {
     const char *callers = NULL;

@@ -8,6 +8,8 @@
 
 /* "update table.c:12", or a module and offset where there is no line. */
 const char *place_name(const json_t *place);
+/* The same without the function's scopes, for which a plot has no room. */
+const char *place_label(const json_t *place);
 /* Adds it to the table's current row, with its wrapper and what it was inlined into. */
 void place_cells(struct table *table, const json_t *place);
 

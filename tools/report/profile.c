@@ -116,7 +116,7 @@ void profile_section(struct page *page, const json_t *result, const char *source
         page_tile(page, "Simulated cycles", as_quantity(simulated_cycles(result)));
     unseen_tile(page, result);
     if (json_array_size(locks) > 0)
-        profile_locks(page, locks, field_object(result, "prediction") != NULL);
+        profile_locks(page, result);
     else if (json_array_size(transactions) == 0)
         no_lock_finding(page, result);
     profile_sites(page, locks);

@@ -9,7 +9,7 @@ enum {
 };
 
 /* Continues the section's tiles. */
-void profile_locks(struct page *page, json_t *locks, bool has_prediction);
+void profile_locks(struct page *page, const json_t *result);
 void profile_sites(struct page *page, json_t *locks);
 void profile_conditions(struct page *page, json_t *conditions);
 void profile_predictions(struct page *page, json_t *prediction, json_t *locks);

@@ -7,6 +7,9 @@
 #include "ranking.h"
 #include "tools/common/stored.h"
 
+/* Of the run time. Waits that add up to less are not worth a change. */
+static const double notable_share = 0.05;
+
 struct plot waiting_plot(const char *title)
 {
     return (struct plot){.kind = PLOT_BARS,
@@ -68,16 +71,30 @@ static void show_tiles(struct page *page, json_t *locks)
     }
 }
 
-/* Among many locks, a high share of contended acquisitions does not say which one costs most. */
-static void worst_finding(struct page *page, const json_t *lock, double all, bool has_prediction)
+/* By time, since a lock that is hardly used may be contended at every use. */
+static void time_findings(struct page *page, const json_t *result, struct ranking by_wait)
 {
-    double waited = field_number(lock, "wait_seconds");
-    page_finding(page, TONE_NOTE,
-                 phrase("Threads waited longest for %s: %s, or %s of all waiting for locks.",
-                        lock_name(lock), as_duration(waited), as_percentage(share_of(waited, all))),
-                 has_prediction ? ""
-                                : "tsx-run --predict says whether elision would help, and what "
-                                  "would stop it.");
+    const double seconds = field_number(result, "seconds");
+    const char *advice =
+        field_object(result, "prediction")
+            ? "The prediction below is of what elision would do."
+            : "tsx-run --predict says whether elision would help, and what stops it.";
+    size_t found = 0;
+    for (; found < by_wait.count && found < FINDING_LIMIT; found++) {
+        const double waited = by_wait.entries[found].figures[0], share = share_of(waited, seconds);
+        if (share < notable_share)
+            break;
+        page_finding(page, TONE_WARNING,
+                     phrase("%s: threads waited %s in all, which is %s of the run time.",
+                            lock_name(by_wait.entries[found].item), as_duration(waited),
+                            as_percentage(share)),
+                     found == 0 ? advice : "");
+    }
+    if (found == 0)
+        page_finding(page, TONE_GOOD,
+                     phrase("No lock was waited for as much as %.0f%% of the run time.",
+                            notable_share * 100),
+                     "Elision has little to gain.");
 }
 
 static void show_times(struct page *page, json_t *locks)
@@ -124,17 +141,21 @@ static void show_origins(struct page *page, json_t *locks)
     page_long_table(page, &all, "locks");
 }
 
-void profile_locks(struct page *page, json_t *locks, bool has_prediction)
+void profile_locks(struct page *page, const json_t *result)
 {
+    json_t *locks = field_objects(result, "locks");
+    const struct lock_counts total = lock_counts_total(locks);
     const struct ranking by_wait = rank_locks(locks, "wait_seconds");
     struct plot holding = waiting_plot("Holding by lock");
     holding.measure = "Time spent holding, over all threads";
 
     show_tiles(page, locks);
-    if (by_wait.count > 0 && is_on_glibc(by_wait.entries[0].item))
-        worst_finding(page, by_wait.entries[0].item, total_of(locks, "wait_seconds"),
-                      has_prediction);
-    lock_classes_findings(page, locks);
+    if (is_pthread_lock(json_array_get(locks, 0)) && isnan(abort_rate(&total))) {
+        lock_classes_fallback(page, locks);
+        time_findings(page, result, by_wait);
+    } else {
+        lock_classes_findings(page, locks);
+    }
     lock_classes_plot(page, locks);
     show_longest(page, waiting_plot("Waiting by lock"), by_wait);
     show_longest(page, holding, rank_locks(locks, "hold_seconds"));

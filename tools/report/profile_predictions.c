@@ -8,10 +8,6 @@
 #include "ranking.h"
 #include "tools/common/stored.h"
 
-enum {
-    FINDING_LIMIT = 4,
-};
-
 /* Times within this share of each other are as good as equal. */
 static const double little_change = 0.1;
 

@@ -31,7 +31,7 @@ void profile_sites(struct page *page, json_t *locks)
     for (size_t i = 0; i < sites.count; i++) {
         const json_t *site = sites.entries[i].item;
         if (i < BARS_PLOTTED) {
-            const char *name = phrase("%zu. %s", i + 1, place_name(site));
+            const char *name = phrase("%zu. %s", i + 1, place_label(site));
             double waited = field_number(site, "wait_seconds");
             causes_bar(&causes, name, site);
             plot_bar(&waiting, "", name, plot_exactly(waited > 0 ? waited : NAN));
@@ -43,8 +43,11 @@ void profile_sites(struct page *page, json_t *locks)
         lock_cells(table, site);
     }
     const json_t *worst = sites.entries[0].item;
+    const struct lock_counts counts = lock_counts_read(worst);
     page_heading(page, "Call sites, worst first");
-    lock_finding(page, place_name(worst), lock_counts_read(worst));
+    /* A pthread lock's waits have been judged already, by their time. */
+    if (!is_pthread_lock(sites.entries[0].owner) || !isnan(abort_rate(&counts)))
+        lock_finding(page, place_name(worst), counts);
     page_plot(page, &causes);
     page_plot(page, &waiting);
     page_long_table(page, &all, "sites");

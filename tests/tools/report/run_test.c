@@ -62,10 +62,23 @@ Test(run, shows_a_lock_s_times_origin_and_sites)
     expect_cells(page, WORDS("get", "db.cc:12", "Mutex::Lock", "serve db.cc:12, in main db.cc:12",
                              "table", "125 ms"));
     expect_contains(plot_in(page, "Holding by lock"), "250 ms");
-    expect_contains(page, "longest for table: 3.00 s, or 75.0% of all waiting for locks.</b> "
-                          "tsx-run <span class=\"flag\">--predict");
     expect_lacks(page, "ran as");
     expect_lacks(page, "Predicted");
+}
+
+Test(run, judges_a_lock_by_the_time_that_it_cost)
+{
+    const char *locks =
+        "'locks': [{'name': 'rare', 'kind': 'mutex', 'acquisitions': 2, 'contended': 2, "
+        "'wait_seconds': 0.001}, "
+        "{" TABLE_LOCK ", 'sites': [{" PLACE("db::Map<db::Key>::get") ", 'wait_seconds': 3}]}]";
+    const char *page = run_page(formatted("'seconds': 4, %s", locks));
+    expect_contains(page,
+                    "table: threads waited 3.00 s in all, which is 75.0% of the run time.</b> "
+                    "tsx-run <span class=\"flag\">--predict");
+    expect_lacks(page, "rare:");
+    expect_contains(plot_in(page, "Waiting by call site"), "1. get db.cc:12");
+    expect_contains(run_page(formatted("'seconds': 4000, %s", locks)), "No lock was waited for");
 }
 
 Test(run, leaves_what_tracing_slowed_out_of_the_share_that_waited)
@@ -76,8 +89,8 @@ Test(run, leaves_what_tracing_slowed_out_of_the_share_that_waited)
 
 Test(run, sends_a_fallback_to_the_prediction)
 {
-    const char *page =
-        run_page("'locks': [{'kind': 'mutex', 'requested': 'rtm', 'backend': 'cas'}]");
+    const char *page = run_page("'locks': [{" TABLE_LOCK
+                                "}, {'kind': 'mutex', 'requested': 'rtm', 'backend': 'cas'}]");
     expect_contains(page, "rtm ran as cas, so nothing was elided");
     expect_contains(page, "--predict");
     expect_lacks(page, "--htm");
@@ -98,10 +111,10 @@ Test(run, folds_all_but_the_worst_of_many_locks)
 {
     const char *locks = "";
     for (int i = 1; i <= 300; i++)
-        locks = formatted("%s%s{'name': 'lock-%d', 'backend': 'pthread', 'acquisitions': 9, "
-                          "'contended': 9, 'hold_seconds': %d, 'predicted': {'sections': 0}}",
+        locks = formatted("%s%s{'name': 'lock-%d', 'kind': 'mutex', 'acquisitions': 9, "
+                          "'wait_seconds': 9, 'hold_seconds': %d, 'predicted': {'sections': 0}}",
                           locks, i > 1 ? "," : "", i, i);
-    const char *page = run_page(formatted("'prediction': {}, 'locks': [%s]", locks));
+    const char *page = run_page(formatted("'seconds': 9, 'prediction': {}, 'locks': [%s]", locks));
     expect_contains(page, "<summary>275 more locks</summary>");
     cr_expect_eq(count_occurrences(page, "<b>lock-"), 8);
     expect_contains(plot_in(page, "Holding by lock"), "lock-300");

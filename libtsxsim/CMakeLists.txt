@@ -23,8 +23,8 @@ list(TRANSFORM sources PREPEND src/)
 # Linking `tsxsim` also compiles the target's own sources for the machine.
 add_library(tsxsim STATIC ${sources} ${wrappers}
   $<TARGET_OBJECTS:tsx-sim-settings> $<TARGET_OBJECTS:tsx-debug-info>
-  $<TARGET_OBJECTS:tsx-instruction>)
-add_dependencies(tsxsim tsx-sim-settings)
+  $<TARGET_OBJECTS:tsx-instruction> $<FILTER:$<TARGET_OBJECTS:tsx-call-stack>,INCLUDE,/module.c.o>)
+add_dependencies(tsxsim tsx-sim-settings tsx-call-stack)
 tsx_strict(tsxsim)
 set_source_files_properties(src/libc/waits.c PROPERTIES COMPILE_OPTIONS -fexceptions) # for call_once
 set_target_properties(tsxsim PROPERTIES TSX_SIM_FLAVOUR tsxsim EXPORT_NAME sim-machine)

@@ -1,6 +1,5 @@
 #include "support/debug_info.h"
 
-#include <link.h>
 #include <string.h>
 
 #ifdef TSX_HAVE_LIBDW
@@ -166,34 +165,6 @@ const char *tsx_debug_variable(struct tsx_debug_info *info, const void *address,
 }
 
 #endif
-
-struct module_search {
-    uintptr_t address;
-    const char *path;
-};
-
-static int find_module(struct dl_phdr_info *module, size_t size, void *context)
-{
-    (void)size;
-    struct module_search *search = context;
-    uintptr_t offset = search->address - module->dlpi_addr;
-    for (int i = 0; i < module->dlpi_phnum; i++) {
-        const ElfW(Phdr) *segment = &module->dlpi_phdr[i];
-        if (segment->p_type == PT_LOAD && offset - segment->p_vaddr < segment->p_memsz) {
-            *search = (struct module_search){offset, module->dlpi_name};
-            return 1;
-        }
-    }
-    return 0;
-}
-
-const char *tsx_debug_module(const void *address, uintptr_t *offset)
-{
-    struct module_search search = {.address = (uintptr_t)address};
-    dl_iterate_phdr(find_module, &search);
-    *offset = search.address;
-    return search.path;
-}
 
 bool tsx_debug_is_users(const struct tsx_frame *frame)
 {

@@ -1,5 +1,5 @@
-/* From addresses to names in the source, as debug_name.h shortens them. Without libdw it knows only
- * modules. libtsxsim contains this and what it uses, so their names have a prefix. */
+/* From addresses to names in the source, as debug_name.h shortens them. Without libdw it knows
+ * none. libtsxsim contains this and what it uses, so their names have a prefix. */
 #ifndef SUPPORT_DEBUG_INFO_H
 #define SUPPORT_DEBUG_INFO_H
 
@@ -31,9 +31,5 @@ void tsx_debug_frames(struct tsx_debug_info *info, const void *address, tsx_fram
 
 /* The static variable that the address lies in, or NULL. The name lasts until the close. */
 const char *tsx_debug_variable(struct tsx_debug_info *info, const void *address, size_t *offset);
-
-/* The path of the library that the address lies in, "" for the program, or NULL. The offset is the
- * one that addr2line takes. */
-const char *tsx_debug_module(const void *address, uintptr_t *offset);
 
 #endif

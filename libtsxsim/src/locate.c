@@ -6,6 +6,7 @@
 #include "machine.h"
 #include "support/debug_info.h"
 #include "support/debug_name.h"
+#include "support/module.h"
 
 struct query {
     const void *address;
@@ -31,13 +32,13 @@ static const char *file_name(const char *path)
 
 static void write_offset(const struct query *query)
 {
-    uintptr_t offset;
-    const char *module = tsx_debug_module(query->address, &offset);
-    if (module == NULL)
-        snprintf(query->text, query->size, "%p", query->address);
-    else
+    struct tsx_module module;
+    if (tsx_module_at(query->address, &module))
         snprintf(query->text, query->size, "%s+%#" PRIxPTR,
-                 *module != '\0' ? file_name(module) : program_invocation_short_name, offset);
+                 *module.path != '\0' ? file_name(module.path) : program_invocation_short_name,
+                 (uintptr_t)query->address - module.bias);
+    else
+        snprintf(query->text, query->size, "%p", query->address);
 }
 
 static bool begins(const char *text, const char *start)

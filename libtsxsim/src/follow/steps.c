@@ -3,7 +3,7 @@
 #include <sys/mman.h>
 
 #include "follow.h"
-#include "support/debug_info.h"
+#include "support/module.h"
 
 #define STEPS 8192
 #define JUMP_BYTES 5
@@ -26,8 +26,8 @@ static enum origin origin_of(uintptr_t pc)
         {"libgcc_s.so", ORIGIN_LIBC}, {"libm.so", ORIGIN_LIBM},       {"libmvec.so", ORIGIN_LIBM},
         {"libstdc++.so", ORIGIN_CXX},
     };
-    uintptr_t offset;
-    const char *path = tsx_debug_module((const void *)pc, &offset);
+    struct tsx_module module;
+    const char *path = tsx_module_at((const void *)pc, &module) ? module.path : NULL;
     for (size_t i = 0; path != NULL && i < sizeof libraries / sizeof *libraries; i++)
         if (strncmp(basename(path), libraries[i].start, strlen(libraries[i].start)) == 0)
             return libraries[i].origin;

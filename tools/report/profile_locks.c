@@ -72,13 +72,9 @@ static void show_tiles(struct page *page, json_t *locks)
 }
 
 /* By time, since a lock that is hardly used may be contended at every use. */
-static void time_findings(struct page *page, const json_t *result, struct ranking by_wait)
+static void time_findings(struct page *page, double seconds, struct ranking by_wait)
 {
-    const double seconds = field_number(result, "seconds");
-    const char *advice =
-        field_object(result, "prediction")
-            ? "The prediction below is of what elision would do."
-            : "tsx-run --predict says whether elision would help, and what stops it.";
+    const char *advice = "tsx-run --predict says whether elision would help, and what stops it.";
     size_t found = 0;
     for (; found < by_wait.count && found < FINDING_LIMIT; found++) {
         const double waited = by_wait.entries[found].figures[0], share = share_of(waited, seconds);
@@ -95,6 +91,24 @@ static void time_findings(struct page *page, const json_t *result, struct rankin
                      phrase("No lock was waited for as much as %.0f%% of the run time.",
                             notable_share * 100),
                      "Elision has little to gain.");
+}
+
+static void show_findings(struct page *page, const json_t *result, struct ranking by_wait)
+{
+    json_t *locks = field_objects(result, "locks");
+    const struct lock_counts total = lock_counts_total(locks);
+    if (!is_pthread_lock(json_array_get(locks, 0)) || !isnan(abort_rate(&total))) {
+        lock_classes_findings(page, locks);
+        return;
+    }
+    lock_classes_fallback(page, locks);
+    if (field_object(result, "prediction"))
+        page_finding(
+            page, TONE_NOTE, "This run was traced, for the prediction below.",
+            "That slowed it, and the waits that it disturbed are left out. To see how much "
+            "time a lock costs, run the program again without tracing.");
+    else
+        time_findings(page, field_number(result, "seconds"), by_wait);
 }
 
 static void show_times(struct page *page, json_t *locks)
@@ -144,18 +158,12 @@ static void show_origins(struct page *page, json_t *locks)
 void profile_locks(struct page *page, const json_t *result)
 {
     json_t *locks = field_objects(result, "locks");
-    const struct lock_counts total = lock_counts_total(locks);
     const struct ranking by_wait = rank_locks(locks, "wait_seconds");
     struct plot holding = waiting_plot("Holding by lock");
     holding.measure = "Time spent holding, over all threads";
 
     show_tiles(page, locks);
-    if (is_pthread_lock(json_array_get(locks, 0)) && isnan(abort_rate(&total))) {
-        lock_classes_fallback(page, locks);
-        time_findings(page, result, by_wait);
-    } else {
-        lock_classes_findings(page, locks);
-    }
+    show_findings(page, result, by_wait);
     lock_classes_plot(page, locks);
     show_longest(page, waiting_plot("Waiting by lock"), by_wait);
     show_longest(page, holding, rank_locks(locks, "hold_seconds"));

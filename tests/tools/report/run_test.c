@@ -114,11 +114,13 @@ Test(run, folds_all_but_the_worst_of_many_locks)
         locks = formatted("%s%s{'name': 'lock-%d', 'kind': 'mutex', 'acquisitions': 9, "
                           "'wait_seconds': 9, 'hold_seconds': %d, 'predicted': {'sections': 0}}",
                           locks, i > 1 ? "," : "", i, i);
-    const char *page = run_page(formatted("'seconds': 9, 'prediction': {}, 'locks': [%s]", locks));
+    const char *page = run_page(formatted("'seconds': 9, 'locks': [%s]", locks));
     expect_contains(page, "<summary>275 more locks</summary>");
-    cr_expect_eq(count_occurrences(page, "<b>lock-"), 8);
+    cr_expect_eq(count_occurrences(page, "<b>lock-"), 4);
     expect_contains(plot_in(page, "Holding by lock"), "lock-300");
     expect_lacks(plot_in(page, "Holding by lock"), "lock-290");
+    page = run_page(formatted("'seconds': 9, 'prediction': {}, 'locks': [%s]", locks));
+    cr_expect_eq(count_occurrences(page, "<b>lock-"), 4);
 }
 
 Test(prediction, is_labelled_and_has_its_sections)
@@ -152,6 +154,7 @@ Test(prediction, is_labelled_and_has_its_sections)
     expect_contains(plot, "conflict");
     expect_contains(plot, "SIMULATED");
     expect_lacks(plot_in(page, "Waiting by lock"), "SIMULATED");
+    expect_contains(page, "This run was traced");
     expect_lacks(page, "Elided</span>");
     expect_lacks(page, "Conflicting cache lines");
 }

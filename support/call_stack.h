@@ -121,7 +121,7 @@ TSX_STACK_INLINE bool tsx_frame_is_plausible(uintptr_t stack_pointer, uintptr_t 
 /* The top of any frame but a small one, or 0 if the stack ends. */
 TSX_STACK_INLINE uintptr_t tsx_frame_top(struct tsx_stack *stack, struct tsx_caller caller)
 {
-    uint8_t base = __atomic_load_n(&stack->rule.base, __ATOMIC_ACQUIRE);
+    enum tsx_frame_base base = __atomic_load_n(&stack->rule.base, __ATOMIC_ACQUIRE);
     if (base == TSX_BASE_STALE)
         base = tsx_stack_learn(stack, caller.stack_pointer, caller.frame_pointer);
     if (base == TSX_BASE_NONE)

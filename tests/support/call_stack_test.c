@@ -167,6 +167,7 @@ static char *map_stack(void)
 
 Test(stack, ends_at_a_signal)
 {
+    backtrace(&(void *){NULL}, 1); /* whose first call allocates, as a handler must not */
     stack_t before;
     cr_assert_eq(sigaltstack(&(stack_t){.ss_sp = map_stack(), .ss_size = STACK_SIZE}, &before), 0);
     sigaction(SIGUSR1, &(struct sigaction){.sa_handler = on_signal, .sa_flags = SA_ONSTACK}, NULL);

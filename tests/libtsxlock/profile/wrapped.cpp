@@ -48,7 +48,7 @@ APART void count_stock()
 }
 } // namespace shop
 
-int main(int argc, char **)
+int main(int argc, char **) /* NOLINT(bugprone-exception-escape) */
 {
     const std::unique_ptr<Mutex> allocated(new Mutex);
     for (int i = 0; i < 30; i++) {

@@ -88,28 +88,51 @@ static const char *make_word(const struct scope *scope, const char *word)
                : expanded;
 }
 
+/* tsx-run chooses the locks and writes the result for its program, so it gets those two flags. */
+enum flags {
+    FLAGS_OF_RUNNER = 1,
+    FLAGS_OF_PROGRAM = 2,
+    ALL_FLAGS = FLAGS_OF_RUNNER | FLAGS_OF_PROGRAM,
+};
+
+/* Returns the new end of the words. */
+static const char **add_flags(const char **end, const struct plan *plan, const struct scope *scope,
+                              bool asks_json, enum flags which)
+{
+    for (size_t i = 0; i < scope->own_count; i++) {
+        const struct setting *setting = &scope->settings[i];
+        enum flags kind = strcmp(setting->name, "lock") == 0 ? FLAGS_OF_RUNNER : FLAGS_OF_PROGRAM;
+        if ((which & kind) && is_flag(plan, setting)) {
+            *end++ = phrase("--%s", setting->name);
+            *end++ = setting->value;
+        }
+    }
+    if ((which & FLAGS_OF_RUNNER) && asks_json) {
+        *end++ = "--json";
+        *end++ = "-";
+    }
+    return end;
+}
+
+/* Flags go at the end even after a `--`, as `nice -- tsx-pdes` needs. */
 static const char **make_words(const struct plan *plan, const struct scope *scope, bool asks_json)
 {
     size_t count = 0;
     while (plan->command[count])
         count++;
     const char **words = lasting_array(count + 2 * scope->own_count + 3, sizeof *words);
-    count = 0;
+    const char **end = words;
+    enum flags left = ALL_FLAGS;
     for (const char *const *word = plan->command; *word; word++) {
         const char *expanded = make_word(scope, *word);
         if (*expanded || !**word)
-            words[count++] = expanded;
-    }
-    for (size_t i = 0; i < scope->own_count; i++) {
-        if (is_flag(plan, &scope->settings[i])) {
-            words[count++] = phrase("--%s", scope->settings[i].name);
-            words[count++] = scope->settings[i].value;
+            *end++ = expanded;
+        if (left == ALL_FLAGS && strcmp(basename(expanded), "tsx-run") == 0) {
+            end = add_flags(end, plan, scope, asks_json, FLAGS_OF_RUNNER);
+            left = FLAGS_OF_PROGRAM;
         }
     }
-    if (asks_json) {
-        words[count++] = "--json";
-        words[count] = "-";
-    }
+    add_flags(end, plan, scope, asks_json, left);
     return words;
 }
 

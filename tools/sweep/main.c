@@ -78,6 +78,7 @@ static const char description[] =
     "      -- tsx-pdes epidemic\n"
     "  tsx-sweep --out hay --ready hay --htm sim\n"
     "  tsx-sweep --out busy --vary load=0,1,1@10ms -- tsx-pdes phold --grain 1000\n"
+    "  tsx-sweep --out any --vary lock=mutex,cas,mcs -- tsx-run -- pigz -kf big.tar\n"
     "  tsx-sweep --out app --vary lock=mutex,rtm \\\n"
     "      -- env TSXLOCK_BACKEND={lock} TSXLOCK_PROFILE={result} ./app";
 

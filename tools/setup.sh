@@ -13,7 +13,8 @@ jobs=$(nproc)
         libopenmpi-dev openmpi-bin)
     # Any flavour will do, and they exclude each other.
     command -v gnuplot >/dev/null || build_packages+=(gnuplot-nox)
-    test_packages=(libcriterion-dev libck-dev libnsync-dev g++ git file dpkg-dev abigail-tools)
+    test_packages=(libcriterion-dev libck-dev libnsync-dev g++ git file dpkg-dev abigail-tools
+        pigz pbzip2 kyotocabinet-utils sqlite3 memcached libjemalloc2)
 }
 
 say() {

@@ -72,7 +72,7 @@ static struct extent unnamed_objects(const struct record *record, struct names *
 
 static bool overlap(const struct extent *a, const struct extent *b)
 {
-    return has_element(a, b->kind, b->lowest) || has_element(b, a->kind, a->lowest);
+    return a->kind == b->kind && a->lowest <= b->highest && b->lowest <= a->highest;
 }
 
 /* Several stacks may each have met a part of one array. Moves the whole arrays to the front, and

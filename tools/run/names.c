@@ -54,6 +54,7 @@ static struct module *module_at(struct names *names, location_t location)
     char canonical[PATH_MAX];
     module->path = realpath(path, canonical) != NULL ? phrase("%s", canonical) : path;
     module->has_changed = !is_unchanged(path, loaded);
+    module->is_opened = *path != '/'; /* the vDSO has no file */
     return module;
 }
 

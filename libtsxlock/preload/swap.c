@@ -35,8 +35,8 @@ bool swap_is_eliding(void)
 
 static enum exemption exemption_of_mutex(const pthread_mutex_t *mutex)
 {
-    int flags = __atomic_load_n(&mutex->__data.__kind, __ATOMIC_RELAXED);
-    if (__builtin_expect(!(flags & (MUTEX_ROBUST | MUTEX_PRIORITY | MUTEX_SHARED)), true))
+    int flags = load_relaxed(&mutex->__data.__kind);
+    if (likely(!(flags & (MUTEX_ROBUST | MUTEX_PRIORITY | MUTEX_SHARED))))
         return NOT_EXEMPT;
     if (flags & MUTEX_ROBUST)
         return EXEMPT_ROBUST;
@@ -45,7 +45,7 @@ static enum exemption exemption_of_mutex(const pthread_mutex_t *mutex)
 
 enum exemption swap_exemption(enum object_kind kind, const void *object)
 {
-    if (__builtin_expect(kind == KIND_MUTEX, true))
+    if (likely(kind == KIND_MUTEX))
         return exemption_of_mutex(object);
     if (kind == KIND_SPIN)
         return spin_mutex(object) ? NOT_EXEMPT : EXEMPT_NO_ROOM;

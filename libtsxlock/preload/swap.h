@@ -3,6 +3,7 @@
 #define TSXLOCK_PRELOAD_SWAP_H
 
 #include "calls.h"
+#include "libtsxlock/internal/basics.h"
 #include "libtsxlock/internal/posix.h"
 
 /* swap_spin.c: a spin lock is too small for one of ours, so a mutex in a pool stands for it. */

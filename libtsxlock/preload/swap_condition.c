@@ -1,5 +1,9 @@
-/* Condition variables under --lock. A private one is always libtsxlock's, and one that processes
- * share is always glibc's. Either can be used with a mutex of either library. */
+/* Condition variables under --lock. A private one is libtsxlock's, and one that processes share
+ * is glibc's. Either can be used with a mutex of either library.
+ *
+ * A C++ library that is loaded with RTLD_DEEPBIND calls glibc directly, except for what it leaves
+ * to libstdc++: its signals, and its waits without a deadline. Those must go to glibc too.
+ */
 #include "swap.h"
 
 enum {
@@ -48,7 +52,7 @@ void swap_conditions_start(void)
 
 static void pass_bridge(void)
 {
-    if (__atomic_load_n(&bridge_is_used, __ATOMIC_RELAXED)) {
+    if (load_relaxed(&bridge_is_used)) {
         take_exempt(&bridge, NULL);
         release_exempt(&bridge);
     }
@@ -69,7 +73,7 @@ static void leave_bridge(void *argument)
 static int wait_over_bridge(pthread_cond_t *condition, struct crossing crossing,
                             struct deadline deadline)
 {
-    __atomic_store_n(&bridge_is_used, true, __ATOMIC_RELAXED);
+    store_relaxed(&bridge_is_used, true);
     take_exempt(&bridge, NULL);
     int error = release_swapped(crossing.mutex);
     if (error) {
@@ -84,14 +88,22 @@ static int wait_over_bridge(pthread_cond_t *condition, struct crossing crossing,
 
 bool is_shared_condition(const pthread_cond_t *condition)
 {
-    return __atomic_load_n(&condition->__data.__wrefs, __ATOMIC_RELAXED) & CONDITION_SHARED;
+    return load_relaxed(&condition->__data.__wrefs) & CONDITION_SHARED;
+}
+
+/* Its first eight bytes count the waits that glibc has seen. */
+static bool is_with_glibc(const pthread_cond_t *condition)
+{
+    return is_shared_condition(condition) || load_relaxed(&condition->__align) != 0;
 }
 
 static int wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct deadline deadline,
                 const void *site)
 {
     bool swapped = swap_exemption(KIND_MUTEX, mutex) == NOT_EXEMPT;
-    if (!is_shared_condition(condition))
+    if (swapped && load_relaxed(&mutex->__data.__lock) != 0) /* the caller took it from glibc */
+        return glibc_conditions.wait(condition, mutex, deadline, site);
+    if (!is_with_glibc(condition))
         return tsxlock_posix_cond_wait_any(condition, mutex,
                                            swapped ? &swapped_calls : &exempt_calls, deadline.clock,
                                            deadline.time, site);
@@ -101,7 +113,7 @@ static int wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct deadli
 
 static int wake(pthread_cond_t *condition, bool all)
 {
-    if (is_shared_condition(condition)) {
+    if (is_with_glibc(condition)) {
         pass_bridge();
         return glibc_conditions.wake(condition, all);
     }
@@ -111,7 +123,7 @@ static int wake(pthread_cond_t *condition, bool all)
 
 static bool has_waiters(pthread_cond_t *condition)
 {
-    if (!is_shared_condition(condition))
+    if (!is_with_glibc(condition))
         return tsxlock_posix_cond_has_waiters(condition);
     pass_bridge();
     return glibc_conditions.has_waiters(condition);
@@ -119,7 +131,7 @@ static bool has_waiters(pthread_cond_t *condition)
 
 static int destroy(pthread_cond_t *condition)
 {
-    if (is_shared_condition(condition))
+    if (is_with_glibc(condition))
         return glibc_conditions.destroy(condition);
     tsxlock_posix_cond_destroy(condition);
     return 0;

@@ -7,8 +7,7 @@
 #include "swap.h"
 
 enum {
-    CELL_BITS = 16,
-    CELLS = 1 << CELL_BITS,
+    CELLS = 1 << 16,
     CANDIDATES = 16, /* the cells that one address may have */
 
     GLIBC_FREE = 1,
@@ -22,14 +21,13 @@ static struct cell {
 
 static struct cell *candidate(const void *lock, uint32_t which)
 {
-    uint64_t first = (uintptr_t)lock * UINT64_C(0x9e3779b97f4a7c15) >> (64 - CELL_BITS);
-    return &cells[(first + which) % CELLS];
+    return &cells[(index_below(scatter((uintptr_t)lock), CELLS) + which) % CELLS];
 }
 
 static struct cell *find_or_claim(const void *lock)
 {
     for (uint32_t i = 0; i < CANDIDATES; i++) {
-        if (__atomic_load_n(&candidate(lock, i)->lock, __ATOMIC_RELAXED) == lock)
+        if (load_relaxed(&candidate(lock, i)->lock) == lock)
             return candidate(lock, i);
     }
     for (uint32_t i = 0; i < CANDIDATES; i++) {
@@ -61,7 +59,7 @@ int spin_adopt(void *lock)
 
 static struct cell *cell_of(const void *lock)
 {
-    uint32_t index = __atomic_load_n((const uint32_t *)lock, __ATOMIC_RELAXED) - FIRST_NUMBER;
+    uint32_t index = load_relaxed((const uint32_t *)lock) - FIRST_NUMBER;
     return index < CELLS ? &cells[index] : NULL;
 }
 
@@ -70,7 +68,7 @@ int spin_destroy(void *lock)
     struct cell *cell = cell_of(lock);
     clear(cell);
     *(pthread_spinlock_t *)lock = GLIBC_FREE;
-    __atomic_store_n(&cell->lock, NULL, __ATOMIC_RELEASE);
+    store_release(&cell->lock, NULL);
     return 0;
 }
 

@@ -31,12 +31,11 @@ static void on_cancellation(void *argument)
 /* pthread_cancel() interrupts a system call of ours only if cancellation is asynchronous. */
 static void doze_cancellably(struct wait *wait, uint64_t deadline)
 {
-    int type;
     pthread_cleanup_push(on_cancellation, wait);
     /* NOLINTNEXTLINE(cert-pos47-c,concurrency-thread-canceltype-asynchronous) */
-    pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type);
+    pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, NULL);
     tsxlock_doze(&wait->thread->waiter, deadline);
-    pthread_setcanceltype(type, &type);
+    pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, NULL);
     pthread_cleanup_pop(false);
 }
 
@@ -86,6 +85,10 @@ int tsxlock_posix_cond_wait_any(pthread_cond_t *cond, pthread_mutex_t *mutex,
         .thread = this_thread ? this_thread : tsxlock_adopt_thread(),
         .core = may_queue ? &lock_in(mutex)->core : &no_lock,
     };
-    return wait.thread && !interrupts_a_wait() ? wait_in_queue(&wait, until)
-                                               : wait_briefly(&wait, until);
+    int type; /* some programs make it asynchronous, which only the sleep can bear */
+    pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, &type);
+    int error = wait.thread && !interrupts_a_wait() ? wait_in_queue(&wait, until)
+                                                    : wait_briefly(&wait, until);
+    pthread_setcanceltype(type, NULL);
+    return error;
 }

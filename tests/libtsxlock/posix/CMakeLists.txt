@@ -2,6 +2,7 @@ tsx_add_test(locks-posix SOURCES posix_test.c LIBRARIES tsxlock::tsxlock test-he
 target_compile_definitions(test-locks-posix PRIVATE
   SUBJECT_FOLDER="${CMAKE_CURRENT_BINARY_DIR}" HAVE_LIBDW=${TSX_HAVE_LIBDW}
   CORE_ARCHIVE="$<TARGET_FILE:tsxlock-static>" POSIX_ARCHIVE="$<TARGET_FILE:tsxlock-posix>")
+add_dependencies(test-locks-posix tsxlock-posix)
 
 function(add_posix_subject flavour)
   cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES;OPTIONS" ${ARGN})
@@ -13,10 +14,8 @@ function(add_posix_subject flavour)
   add_dependencies(test-locks-posix posix-${flavour})
 endfunction()
 
-set(sources conformance.c exits.c subject.c workloads.c)
+set(sources conformance.c exits.c rwlocks.c subject.c suites.c workloads.c)
 add_posix_subject(glibc SOURCES ${sources} LIBRARIES Threads::Threads)
-add_posix_subject(native SOURCES ${sources} LIBRARIES tsxlock-posix
-  OPTIONS -include "${CMAKE_CURRENT_SOURCE_DIR}/redirect.h")
 add_posix_subject(simulated SOURCES ${sources} LIBRARIES tsxlock::sim)
 add_posix_subject(exceptions SOURCES ${sources} LIBRARIES tsxlock::sim OPTIONS -fexceptions)
 

@@ -1,50 +1,9 @@
 /* What POSIX, or where it is silent glibc, promises of locks. glibc itself must pass it too. */
 #include "subject.h"
 
-static const struct timespec bad_time = {.tv_nsec = 1000000000};
-
-static struct timespec soon(clockid_t clock)
-{
-    struct timespec time;
-    clock_gettime(clock, &time);
-    time.tv_nsec += 2000000;
-    return (struct timespec){time.tv_sec + time.tv_nsec / 1000000000, time.tv_nsec % 1000000000};
-}
-
-static bool has_passed(clockid_t clock, struct timespec time)
-{
-    struct timespec now;
-    clock_gettime(clock, &now);
-    return now.tv_sec != time.tv_sec ? now.tv_sec > time.tv_sec : now.tv_nsec >= time.tv_nsec;
-}
-
-#define EXPECT_TIME_OUT(clock, call)               \
-    do {                                           \
-        const struct timespec until = soon(clock); \
-        EXPECT(call, ETIMEDOUT);                   \
-        EXPECT(has_passed(clock, until), true);    \
-    } while (0)
-
-static void *try_mutex(void *mutex)
-{
-    intptr_t error = pthread_mutex_trylock(mutex);
-    if (!error)
-        pthread_mutex_unlock(mutex);
-    return (void *)error;
-}
-
 static void *unlock_mutex(void *mutex)
 {
     return (void *)(intptr_t)pthread_mutex_unlock(mutex);
-}
-
-static void init_mutex(pthread_mutex_t *mutex, int type, int sharing)
-{
-    pthread_mutexattr_t attributes;
-    pthread_mutexattr_init(&attributes);
-    pthread_mutexattr_settype(&attributes, type);
-    pthread_mutexattr_setpshared(&attributes, sharing);
-    EXPECT(pthread_mutex_init(mutex, &attributes), 0);
 }
 
 static void normal_mutex(void)
@@ -111,72 +70,6 @@ static void recursive_mutexes(void)
     EXPECT(finish(start(try_mutex, mutexes)), 0);
 }
 
-static void *try_writing(void *lock)
-{
-    intptr_t error = pthread_rwlock_trywrlock(lock);
-    if (!error)
-        pthread_rwlock_unlock(lock);
-    return (void *)error;
-}
-
-static void *write_once(void *lock)
-{
-    EXPECT(pthread_rwlock_wrlock(lock), 0);
-    EXPECT(pthread_rwlock_unlock(lock), 0);
-    return NULL;
-}
-
-static void *fail_to_read(void *lock)
-{
-    EXPECT(pthread_rwlock_tryrdlock(lock), EBUSY);
-    EXPECT(pthread_rwlock_timedrdlock(lock, &bad_time), EINVAL);
-    EXPECT_TIME_OUT(CLOCK_REALTIME, pthread_rwlock_timedrdlock(lock, &until));
-    EXPECT_TIME_OUT(CLOCK_MONOTONIC, pthread_rwlock_clockrdlock(lock, CLOCK_MONOTONIC, &until));
-    return NULL;
-}
-
-static void rwlock(void)
-{
-    static pthread_rwlock_t lock = PTHREAD_RWLOCK_INITIALIZER;
-    EXPECT(pthread_rwlock_wrlock(&lock), 0);
-    EXPECT(pthread_rwlock_wrlock(&lock), EDEADLK);
-    EXPECT(pthread_rwlock_rdlock(&lock), EDEADLK);
-    EXPECT(pthread_rwlock_tryrdlock(&lock), EBUSY);
-    finish(start(fail_to_read, &lock));
-    EXPECT(pthread_rwlock_unlock(&lock), 0);
-
-    EXPECT(pthread_rwlock_rdlock(&lock), 0);
-    EXPECT(pthread_rwlock_trywrlock(&lock), EBUSY);
-    EXPECT_TIME_OUT(CLOCK_REALTIME, pthread_rwlock_timedwrlock(&lock, &until));
-    EXPECT_TIME_OUT(CLOCK_MONOTONIC, pthread_rwlock_clockwrlock(&lock, CLOCK_MONOTONIC, &until));
-    pthread_t writer = start(write_once, &lock);
-    usleep(2000);
-    EXPECT(pthread_rwlock_rdlock(&lock), 0); /* although the writer waits */
-    EXPECT(pthread_rwlock_unlock(&lock), 0);
-    EXPECT(finish(start(try_writing, &lock)), EBUSY);
-    EXPECT(pthread_rwlock_unlock(&lock), 0);
-    finish(writer);
-    EXPECT(pthread_rwlock_destroy(&lock), 0);
-}
-
-static void many_rwlocks(void)
-{
-    static pthread_rwlock_t locks[80];
-    for (int i = 0; i < 80; i++) {
-        EXPECT(pthread_rwlock_init(&locks[i], NULL), 0);
-        EXPECT(i % 2 ? pthread_rwlock_wrlock(&locks[i]) : pthread_rwlock_rdlock(&locks[i]), 0);
-    }
-    for (int i = 0; i < 80; i++)
-        EXPECT(pthread_rwlock_rdlock(&locks[i]), i % 2 ? EDEADLK : 0);
-    for (int i = 0; i < 80; i += 2)
-        EXPECT(pthread_rwlock_unlock(&locks[i]), 0);
-    for (int i = 0; i < 80; i++) {
-        EXPECT(finish(start(try_writing, &locks[i])), EBUSY);
-        EXPECT(pthread_rwlock_unlock(&locks[i]), 0);
-        EXPECT(finish(start(try_writing, &locks[i])), 0);
-    }
-}
-
 static void timed_waits(void)
 {
     static pthread_mutex_t mutex = PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP;
@@ -230,9 +123,7 @@ static void turns(void)
 
 static void turns_between_processes(void)
 {
-#ifndef ON_POSIX_LAYER /* which leaves these to whoever calls it */
     turns_with(PTHREAD_MUTEX_NORMAL, PTHREAD_PROCESS_SHARED);
-#endif
 }
 
 static void expect_untouched(const void *memory, size_t size)
@@ -346,8 +237,6 @@ const struct scenario conformance[] = {
     ROW(mutex_as_semaphore),
     ROW(error_checking_mutex),
     ROW(recursive_mutexes),
-    ROW(rwlock),
-    ROW(many_rwlocks),
     ROW(timed_waits),
     ROW(turns),
     ROW(turns_between_processes),

@@ -41,13 +41,6 @@ Test(conformance, of_the_machine_s_own_locks)
     expect_done(SUBJECT("simulated"), "conformance", "");
 }
 
-TEST_EACH_BACKEND(conformance, without_the_simulated_machine)
-{
-    const char *variable = formatted("TSXLOCK_BACKEND=%s", tsx_backend_name(*backend));
-    run_output(run_program(WORDS(SUBJECT("native"), "conformance"),
-                           &(struct run_options){.environment = WORDS(variable)}));
-}
-
 TEST_EACH_BACKEND(conformance, on_the_simulated_machine)
 {
     static const char *const troubles[] = {"", "preempt=3000", "abort-rate=0.2", "cpus=2"};

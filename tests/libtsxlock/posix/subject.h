@@ -1,5 +1,5 @@
-/* A program that uses POSIX threads and knows nothing of libtsxlock. It runs the scenarios that
- * its arguments name, and ends with status 1 at the first wrong answer. */
+/* A program that uses POSIX threads and knows nothing of libtsxlock. It runs the scenarios, or
+ * the suites of them, that its arguments name, and ends with status 1 at the first wrong answer. */
 #ifndef TESTS_POSIX_SUBJECT_H
 #define TESTS_POSIX_SUBJECT_H
 
@@ -27,12 +27,40 @@ struct scenario {
         .name = #function, .run = (function) \
     }
 
-/* Each ends with a NULL name. The first is run by the name "conformance" too. */
-extern const struct scenario conformance[], workloads[], exits[];
+struct suite {
+    const char *name;
+    const struct scenario *scenarios;
+};
+
+#define SUITE(array)                         \
+    {                                        \
+        .name = #array, .scenarios = (array) \
+    }
+
+/* Each program defines this. It ends with a NULL name, and so does each suite. */
+extern const struct suite suites[];
 
 pthread_t start(void *(*function)(void *), void *argument);
 intptr_t finish(pthread_t thread);
 /* Runs THREADS of them to their end, with the arguments 0, 1, and so on. */
 void run_threads(void *(*function)(void *));
+
+extern const struct timespec bad_time;
+
+/* Two milliseconds from now. */
+struct timespec soon(clockid_t clock);
+bool has_passed(clockid_t clock, struct timespec time);
+
+/* The call is given the deadline `until`. */
+#define EXPECT_TIME_OUT(clock, call)               \
+    do {                                           \
+        const struct timespec until = soon(clock); \
+        EXPECT(call, ETIMEDOUT);                   \
+        EXPECT(has_passed(clock, until), true);    \
+    } while (0)
+
+void init_mutex(pthread_mutex_t *mutex, int type, int sharing);
+/* For start(). Returns the answer, having released the mutex if it took it. */
+void *try_mutex(void *mutex);
 
 #endif

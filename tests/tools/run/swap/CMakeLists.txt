@@ -1,0 +1,37 @@
+tsx_add_test(run-swap SOURCES swap_test.c LIBRARIES tsxlock::tsxlock test-helpers
+  PROGRAMS tsx-run tsxlock-preload posix-glibc)
+target_compile_definitions(test-run-swap PRIVATE SUBJECT_FOLDER="${CMAKE_CURRENT_BINARY_DIR}"
+  POSIX_SUBJECT="$<TARGET_FILE:posix-glibc>" PRELOAD="$<TARGET_FILE:tsxlock-preload>")
+
+# add_swap_subject(NAME PROGRAM|MODULE source...)
+function(add_swap_subject name type)
+  if(type STREQUAL "MODULE")
+    add_library(swap-${name} MODULE ${ARGN})
+  else()
+    add_executable(swap-${name} ${ARGN})
+  endif()
+  target_include_directories(swap-${name} PRIVATE "${PROJECT_SOURCE_DIR}/tests")
+  target_link_libraries(swap-${name} PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+  set_target_properties(swap-${name} PROPERTIES PREFIX ""
+    RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}"
+    LIBRARY_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+  add_dependencies(test-run-swap swap-${name})
+endfunction()
+
+set(locks "${PROJECT_SOURCE_DIR}/tests/libtsxlock")
+add_swap_subject(allocator MODULE allocator.c)
+add_swap_subject(plugin MODULE plugin.c)
+add_swap_subject(subject PROGRAM cancellation.c habits.c mixes.c processes.c room.c spin_locks.c
+  suites.c "${locks}/posix/subject.c")
+target_compile_definitions(swap-subject PRIVATE PLUGIN="$<TARGET_FILE:swap-plugin>")
+add_swap_subject(eliding PROGRAM eliding.c "${locks}/scripted.c")
+target_include_directories(swap-eliding PRIVATE ${CRITERION_INCLUDE_DIRS}
+  "${PROJECT_SOURCE_DIR}/libtsxlock/include")
+target_link_options(swap-eliding PRIVATE LINKER:--wrap=sigaction LINKER:-z,now)
+
+include(CheckLanguage)
+check_language(CXX)
+if(CMAKE_CXX_COMPILER)
+  enable_language(CXX)
+  add_swap_subject(unwind PROGRAM unwind.cpp)
+endif()

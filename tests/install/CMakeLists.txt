@@ -4,7 +4,7 @@ target_compile_definitions(test-install PRIVATE
   SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}"
   LIBDIR="${CMAKE_INSTALL_LIBDIR}" COMPILER="${CMAKE_C_COMPILER}" GENERATOR="${CMAKE_GENERATOR}"
   RELEASE_DIR="${PROJECT_SOURCE_DIR}/tests/release" HAVE_MPI=$<TARGET_EXISTS:pdes-mpi>
-  HAVE_MANUALS=$<TARGET_EXISTS:tsx-manuals>
+  HAVE_MANUALS=$<TARGET_EXISTS:tsx-manuals> HAVE_RUN=$<TARGET_EXISTS:tsx-run>
   SANITIZED=$<BOOL:${TSX_SANITIZED}>)
 
 # The test builds this against the installation. The target is there so that the linter sees it.

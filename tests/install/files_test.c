@@ -9,8 +9,12 @@
 
 TestSuite(files, .init = skip_if_sanitized);
 
-static const char *const programs[] = {"tsx-bench", "tsx-compare", "tsx-info",
-                                       "tsx-pdes",  "tsx-report",  "tsx-sweep"};
+static const char *const programs[] = {
+    "tsx-bench", "tsx-compare", "tsx-info", "tsx-pdes", "tsx-report", "tsx-sweep",
+#if HAVE_RUN
+    "tsx-run",
+#endif
+};
 
 static glob_t find(const char *folder, const char *pattern)
 {
@@ -18,6 +22,20 @@ static glob_t find(const char *folder, const char *pattern)
     cr_assert_eq(glob(formatted("%s/%s", folder, pattern), 0, NULL, &found), 0, "no %s", pattern);
     keep(found.gl_pathv);
     return found;
+}
+
+/* tsx-run must find its library, and with --predict whatever that needs. */
+static void expect_a_profile(const char *prefix)
+{
+    const char *source =
+        scratch_file("locker.c", "#include <pthread.h>\n"
+                                 "pthread_mutex_t only;\n"
+                                 "int main(void) { pthread_mutex_lock(&only); }\n");
+    run_output(RUN(COMPILER, "-pthread", source, "-o", scratch_path("locker")));
+    json_t *profile = run_json(RUN(formatted("%s/bin/tsx-run", prefix), "--lock", "cas",
+                                   "--predict", "--json", "-", scratch_path("locker")));
+    cr_expect_eq(number_at(profile, "locks.0.acquisitions"), 1);
+    cr_expect_str_eq(text_at(profile, "locks.0.backend"), "cas");
 }
 
 static void expect_programs_and_manuals(const char *prefix)
@@ -29,6 +47,8 @@ static void expect_programs_and_manuals(const char *prefix)
             expect_contains(read_file(formatted("%s/share/man/man1/%s.1", prefix, programs[i])),
                             ".SH EXAMPLES");
     }
+    if (HAVE_RUN)
+        expect_a_profile(prefix);
 }
 
 Test(files, libraries_are_versioned_and_export_only_what_headers_declare)
@@ -144,6 +164,16 @@ Test(files, none_points_into_the_checkout)
                          formatted("%s/", BUILD_DIR), "-e", scratch_path("first"), prefix);
     cr_expect_eq(run.status, 1, "%s", run.out);
     expect_programs_and_manuals(prefix);
+}
+
+/* LD_PRELOAD cannot hold such a path. */
+Test(files, tsx_run_works_from_a_prefix_with_a_space_and_a_colon)
+{
+    if (!HAVE_RUN)
+        cr_skip_test("this build has no tsx-run");
+    const char *prefix = scratch_path("my tools: $LIB");
+    cr_assert_eq(rename(install_and_move(), prefix), 0);
+    expect_a_profile(prefix);
 }
 
 Test(files, the_debian_package_has_them_all)

@@ -5,14 +5,15 @@ endif()
 
 file(GLOB swap CONFIGURE_DEPENDS swap*.c)
 add_library(tsxlock-preload MODULE
-  burst.c entries.c glibc.c groups.c pthread.c sheet.c start.c step.c threads.c timing.c tracer.c
-  trap.c watch.c ${swap})
+  burst.c entries.c glibc.c groups.c pthread.c sheet.c start.c step.c stepper.c threads.c timing.c
+  tracer.c trap.c watch.c ${swap})
 target_link_libraries(tsxlock-preload PRIVATE
   tsxlock-posix tsx-call-stack tsx-instruction ${CMAKE_DL_LIBS})
 if(TSX_HAVE_ZYDIS)
   target_link_libraries(tsxlock-preload PRIVATE "${TSX_ZYDIS_LIBRARY}")
 endif()
-target_compile_options(tsxlock-preload PRIVATE -fno-plt)
+# Tracing changes return addresses, which a shadow stack forbids.
+target_compile_options(tsxlock-preload PRIVATE -fno-plt -fcf-protection=none)
 target_link_options(tsxlock-preload PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,defs)
 file(STRINGS swap_baseline.c wrapped REGEX "^WRAP")
 list(TRANSFORM wrapped REPLACE "^WRAP.([a-z_]+).*" "LINKER:--wrap=pthread_\\1")

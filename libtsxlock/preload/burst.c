@@ -6,7 +6,8 @@
 
 enum {
     FIRST_BURST = 8,    /* acquisitions, by which the code has been bound and paged in */
-    LONGEST_LANE = 128, /* sections */
+    LONGEST_LANE = 256, /* sections */
+    BURST_EVENTS = SAMPLE_EVENTS / 40,
     MILLISECOND = 1000000,
     BURST_COST = 250 * MILLISECOND,
     BURST_TIME = 500 * MILLISECOND, /* for a program that takes few locks */
@@ -24,7 +25,7 @@ static struct {
     uint64_t disturbed_until;
 
     TSX_OWN_LINE uint32_t quota; /* of sections, in the first lane to reach it */
-    uint32_t sections;
+    uint32_t sections, events;
     uint64_t opened, cost;
 
     uint64_t untraced;    /* acquisitions, estimated */
@@ -42,18 +43,16 @@ bool was_disturbed(uint64_t since)
     return load_relaxed(&burst.number) != 0 || since < load_relaxed(&burst.disturbed_until);
 }
 
-/* It is under 3 s until the run has taken 5 s by itself, and then grows by a tenth of the time. One
- * thread alone has no conflicts to find, and leaves most of it for when there are more. */
+/* It is under 3 s for a run that takes 5 s by itself. One thread alone has no conflicts to find,
+ * and leaves half of it for when there are more. */
 static bool can_afford_burst(uint64_t now)
 {
-    const uint64_t long_run = UINT64_C(5000) * MILLISECOND;
     uint64_t spent = load_relaxed(&the_sample()->spent_ns);
     uint64_t passed =
         (uint64_t)((double)(now - preload.settings.started) / preload.settings.ticks_per_ns);
     uint64_t own = passed > spent ? passed - spent : 0;
     uint64_t doublings = 63 - (uint64_t)__builtin_clzll(1 + own / MILLISECOND);
-    uint64_t allowance = FIRST_ALLOWANCE + doublings * ALLOWANCE_FOR_DOUBLING +
-                         (own > long_run ? (own - long_run) / 10 : 0);
+    uint64_t allowance = FIRST_ALLOWANCE + doublings * ALLOWANCE_FOR_DOUBLING;
     return spent + BURST_COST <= (load_relaxed(&burst.crowded) ? allowance : allowance / 2);
 }
 
@@ -66,6 +65,7 @@ static void open_burst(void)
     uint64_t quota = load_relaxed(&burst.untraced) / 2;
     store_relaxed(&burst.quota, quota < LONGEST_LANE ? (uint32_t)quota : LONGEST_LANE);
     store_relaxed(&burst.sections, 0);
+    store_relaxed(&burst.events, 0);
     store_relaxed(&burst.cost, 0);
     store_relaxed(&burst.opened, now);
     store_relaxed(&burst.crowded, false);
@@ -82,7 +82,8 @@ static uint32_t close_burst_if_done(void)
     bool is_full = self.lane_burst == number && self.lane_sections >= load_relaxed(&burst.quota);
     bool is_old = now > load_relaxed(&burst.opened) + ticks_in(BURST_TIME) &&
                   load_relaxed(&burst.sections) >= FIRST_BURST / 2;
-    if (!is_full && !is_old && load_relaxed(&burst.cost) < BURST_COST)
+    if (!is_full && !is_old && load_relaxed(&burst.cost) < BURST_COST &&
+        load_relaxed(&burst.events) < BURST_EVENTS)
         return number;
     store_relaxed(&burst.disturbed_until, now);
     replace_relaxed(&burst.number, number, 0);
@@ -100,12 +101,15 @@ static void follow_hold(uint32_t *usual, uint64_t ticks)
     store_relaxed(usual, after < UINT32_MAX ? (uint32_t)after : UINT32_MAX);
 }
 
-void note_untraced_hold(uint64_t label, uint64_t ticks, uint32_t weight)
+void note_untraced_hold(const struct held *held, uint64_t ticks)
 {
     if (!preload.settings.predict)
         return;
-    struct sample_group *group = &the_sample()->groups[label_group(label)];
-    follow_hold(&the_sample()->usual_holds[label_site(label)], ticks);
+    uint32_t weight = held->weight;
+    struct sample_group *group = &the_sample()->groups[label_group(held->label)];
+    follow_hold(&the_sample()->usual_holds[label_site(held->label)], ticks);
+    if (held->hands_over)
+        add_relaxed(&group->hand_overs, weight);
     add_relaxed(&the_sample()->acquisitions, weight);
     add_relaxed(&burst.untraced, weight);
     uint64_t last_thread = __atomic_exchange_n(&burst.last_thread, self.name, __ATOMIC_RELAXED);
@@ -149,9 +153,9 @@ void give_way_in_burst(void)
     spend(NAP_COST);
 }
 
-bool count_in_burst(uint64_t label)
+bool count_in_burst(uint64_t label, bool traced)
 {
-    if (load_relaxed(&burst.number) == 0 && !self.tracer)
+    if (load_relaxed(&burst.number) == 0 && !traced)
         return false;
     struct sample_group *group = &the_sample()->groups[label_group(label)];
     add_relaxed(&preload.record->sites[label_site(label)].disturbed, 1);
@@ -181,8 +185,9 @@ bool choose_section(uint64_t label, struct section *section)
 }
 
 /* The burst may have closed meanwhile, with other threads still waiting for this one's locks. */
-void pay_for_section(uint64_t nanoseconds)
+void pay_for_section(uint64_t nanoseconds, uint32_t events)
 {
+    add_relaxed(&burst.events, events);
     spend(nanoseconds);
     store_relaxed(&burst.disturbed_until, cpu_cycles());
 }

@@ -15,7 +15,7 @@
 bool was_disturbed(uint64_t since);
 
 /* These do nothing without --predict. The first may begin a burst. */
-void note_untraced_hold(uint64_t label, uint64_t ticks, uint32_t weight);
+void note_untraced_hold(const struct held *held, uint64_t ticks);
 void begin_gap(void);
 void end_gap(void);
 
@@ -23,14 +23,14 @@ void end_gap(void);
 void give_way_in_burst(void);
 
 /* For every acquisition. Returns whether it is one that tracing slows. */
-bool count_in_burst(uint64_t label);
+bool count_in_burst(uint64_t label, bool traced);
 
 /* Whether to trace the section that begins with such an acquisition, and if so fills in its lane
  * and site. */
 bool choose_section(uint64_t label, struct section *section);
 
 /* After a section has been traced, which took that much of the thread's time. */
-void pay_for_section(uint64_t nanoseconds);
+void pay_for_section(uint64_t nanoseconds, uint32_t events);
 
 /* In a forked child. */
 void forget_burst(void);

@@ -33,6 +33,7 @@ struct preload {
 struct held {
     const void *lock;
     uint32_t weight; /* how many holds this one stands for, or 0 if it is not timed */
+    bool hands_over; /* the thread has waited for a signal, or woken another, meanwhile */
     uint64_t label;  /* of its counter */
     uint64_t taken;
     const struct tsx_stack *stack;

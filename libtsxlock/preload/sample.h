@@ -13,8 +13,8 @@
 
 enum {
     SAMPLE_LANES = 1 << 13,
-    SAMPLE_SECTIONS = 1 << 15,
-    SAMPLE_EVENTS = 1 << 19,
+    SAMPLE_SECTIONS = 1 << 17,
+    SAMPLE_EVENTS = 1 << 21,
     LANE_GAPS = 64,
     ENOUGH_SECTIONS = 20, /* for a prediction */
 };
@@ -74,6 +74,7 @@ struct lane {
 
 struct sample_group {
     TSX_OWN_LINE uint64_t untraced; /* acquisitions, estimated */
+    uint64_t hand_overs;            /* those of them that waited for a signal, or woke a waiter */
     uint64_t next_burst;            /* the value of `untraced` that calls for one */
 };
 

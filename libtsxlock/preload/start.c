@@ -111,7 +111,7 @@ bool join(void)
 /* The parent goes on with its sheet, and counts the locks that were held at the fork. */
 static void start_in_child(void)
 {
-    memset(&self, 0, sizeof self);
+    self = (struct self){.tracer = self.tracer}; /* in case a signal handler forked */
     forget_burst();
 }
 

@@ -4,12 +4,11 @@
 #include <sys/resource.h>
 
 #include "entries.h"
-#include "support/instruction.h"
 #include "support/module.h"
 #include "tracer.h"
 
 enum {
-    MOST_STEPS = 8000,
+    MOST_EFFORT = 50000, /* about a tenth of a second */
     EVENTS_FOR_STEP = 8, /* room for one instruction's, a lock call's, and the last */
     LINES_BEYOND_L1 = 1024,
     LONGEST_ACCESS = 1 << 18, /* of a repeated instruction, as far as it is recorded */
@@ -17,62 +16,9 @@ enum {
     LINE = 64,
 };
 
-/* This library's code. */
-extern const char __ehdr_start[] __attribute__((visibility("hidden")));
-extern const char __etext[] __attribute__((visibility("hidden")));
-
-/* A repeated instruction would trap after every element. So its twin here runs instead, without the
- * trap flag, and the breakpoint after that brings the thread back. */
-enum {
-    TWINS = 8,
-    TWIN_SIZE = 4,
-};
-extern const unsigned char twins[TWINS][TWIN_SIZE] __attribute__((visibility("hidden")));
-__asm__(".pushsection .text\n"
-        ".balign 4\n"
-        "twins:\n"
-        ".irp operation, movsb, movsw, movsl, movsq, stosb, stosw, stosl, stosq\n"
-        "    rep \\operation\n"
-        "    int3\n"
-        "    .balign 4, 0xcc\n"
-        ".endr\n"
-        ".popsection");
-
-static void run_twin(struct tracer *tracer, const struct tsx_instruction *instruction,
-                     greg_t *registers)
-{
-    const void *code = (const void *)registers[REG_RIP];
-    for (int i = 0; i < TWINS && instruction->length < TWIN_SIZE; i++) {
-        if (memcmp(twins[i], code, instruction->length) == 0) {
-            tracer->resume_at = (uintptr_t)code + instruction->length;
-            registers[REG_RIP] = (greg_t)twins[i];
-            registers[REG_EFL] &= ~TRAP_FLAG;
-            return;
-        }
-    }
-}
-
-static bool return_from_twin(struct tracer *tracer, greg_t *registers)
-{
-    if (tracer->resume_at == 0 || (uintptr_t)registers[REG_RIP] - (uintptr_t)twins > sizeof twins)
-        return false;
-    registers[REG_RIP] = (greg_t)tracer->resume_at;
-    registers[REG_EFL] |= TRAP_FLAG;
-    tracer->resume_at = 0;
-    return true;
-}
-
-static struct tsx_registers read_registers(const greg_t *saved)
-{
-    static const int places[TSX_REGISTERS] = {
-        REG_RAX, REG_RCX, REG_RDX, REG_RBX, REG_RSP, REG_RBP, REG_RSI, REG_RDI,
-        REG_R8,  REG_R9,  REG_R10, REG_R11, REG_R12, REG_R13, REG_R14, REG_R15,
-    };
-    struct tsx_registers registers = {.flags = (uint64_t)saved[REG_EFL]};
-    for (int i = 0; i < TSX_REGISTERS; i++)
-        registers.general[i] = (uint64_t)saved[places[i]];
-    return registers;
-}
+/* The functions that are marked LOCK_CALL. */
+extern const char __start_lock_calls[] __attribute__((visibility("hidden")));
+extern const char __stop_lock_calls[] __attribute__((visibility("hidden")));
 
 /* The calls are those that the section has made, which lead from the program into a library. */
 static uint32_t stack_at(const struct tracer *tracer, const void *code)
@@ -83,50 +29,61 @@ static uint32_t stack_at(const struct tracer *tracer, const void *code)
     return stack;
 }
 
-/* Returns whether the section had not yet touched all those bytes of one line in that way. */
-static bool touch(struct tracer *tracer, struct tsx_range range, bool writes)
+static struct traced_line *line_at(struct tracer *tracer, uintptr_t address)
 {
-    uintptr_t number = range.start / LINE;
+    uintptr_t number = address / LINE;
     uint32_t cell = index_below(scatter(number), LINE_CELLS);
     while (tracer->lines[cell].serial == tracer->serial && tracer->lines[cell].number != number)
         cell = (cell + 1) % LINE_CELLS;
     struct traced_line *line = &tracer->lines[cell];
     if (line->serial != tracer->serial)
         *line = (struct traced_line){number, .serial = tracer->serial};
-    uint64_t bytes = UINT64_MAX >> (LINE - range.size) << range.start % LINE;
-    bool is_new = (bytes & ~line->bytes[writes]) != 0;
-    tracer->lines_written += writes && line->bytes[writes] == 0;
-    line->bytes[writes] |= bytes;
-    return is_new;
+    return line;
 }
 
-static void add_access(struct tracer *tracer, const void *code, struct tsx_range range, bool writes)
+static struct event *add_range(struct tracer *tracer, const void *code, struct tsx_range range,
+                               bool writes)
 {
-    bool is_within_line = range.size <= LINE - range.start % LINE;
-    if (range.size == 0 || (is_within_line && !touch(tracer, range, writes)))
-        return;
     struct event *event =
         add_event(tracer, writes ? EVENT_WRITE : EVENT_READ, stack_at(tracer, code));
     event->address = range.start;
     event->size = range.size < LONGEST_ACCESS ? (uint32_t)range.size : LONGEST_ACCESS;
     event->variable = locate((const void *)range.start);
+    return event;
+}
+
+/* Only new bytes make an event, and a loop that goes up through a line makes just one. */
+static void add_access(struct tracer *tracer, const void *code, struct tsx_range range, bool writes)
+{
+    if (range.size > LINE - range.start % LINE)
+        add_range(tracer, code, range, writes);
+    if (range.size > LINE - range.start % LINE || range.size == 0)
+        return;
+    struct traced_line *line = line_at(tracer, range.start);
+    uint64_t bytes = UINT64_MAX >> (LINE - range.size) << range.start % LINE;
+    if ((bytes & ~line->bytes[writes]) == 0)
+        return;
+    tracer->lines_written += writes && line->bytes[writes] == 0;
+    line->bytes[writes] |= bytes;
+    struct event *last = line->last_event[writes];
+    if (line->last_code[writes] == code && last->address + last->size == range.start) {
+        last->size += (uint32_t)range.size;
+    } else {
+        line->last_event[writes] = add_range(tracer, code, range, writes);
+        line->last_code[writes] = code;
+    }
 }
 
 static void add_accesses(struct tracer *tracer, const void *code,
-                         const struct tsx_instruction *instruction, const greg_t *saved)
+                         const struct tsx_instruction *instruction, const greg_t *registers)
 {
-    struct tsx_registers registers = read_registers(saved);
-    uintptr_t thread_pointer;
-    __asm__("mov %%fs:0, %0" : "=r"(thread_pointer));
     for (size_t i = 0; i < instruction->operand_count; i++)
-        add_access(tracer, code, tsx_operand_range(instruction, i, &registers, thread_pointer),
+        add_access(tracer, code, operand_range(instruction, i, registers),
                    instruction->operands[i].writes);
-
-    struct tsx_range slot = {registers.general[TSX_RSP] - sizeof(void *), sizeof(void *)};
-    bool calls = instruction->operation == TSX_OP_CALL;
-    if (calls || strcmp(instruction->name, "push") == 0)
+    struct tsx_range slot = {(uintptr_t)registers[REG_RSP] - sizeof(void *), sizeof(void *)};
+    if (pushes(instruction))
         add_access(tracer, code, slot, true);
-    if (calls && tracer->call_count < MOST_CALLS)
+    if (instruction->operation == TSX_OP_CALL && tracer->call_count < MOST_CALLS)
         tracer->calls[tracer->call_count++] =
             (struct traced_call){(const char *)code + instruction->length, slot.start};
 }
@@ -154,13 +111,6 @@ static bool aborts(const struct tsx_instruction *instruction, const void *code)
     }
 }
 
-/* The program would see the trap flag, or bring it back later. */
-static bool handles_flags(const struct tsx_instruction *instruction)
-{
-    return strncmp(instruction->name, "pushf", 5) == 0 ||
-           strncmp(instruction->name, "popf", 4) == 0;
-}
-
 static long count_faults(void)
 {
     struct rusage usage = {0};
@@ -168,50 +118,60 @@ static long count_faults(void)
     return usage.ru_minflt + usage.ru_majflt;
 }
 
-/* Returns false if the section ends here. */
-static bool look_ahead(struct tracer *tracer, const void *code, greg_t *registers)
+static bool is_too_long(const struct tracer *tracer)
 {
-    struct tsx_instruction instruction;
-    if (tracer->section.steps >= MOST_STEPS || tracer->lines_written > LINES_BEYOND_L1 ||
-        tracer->section.event_count > MOST_EVENTS - EVENTS_FOR_STEP ||
-        !tsx_decode(code, &instruction) || handles_flags(&instruction)) {
+    return tracer->stepper.effort > MOST_EFFORT || tracer->lines_written > LINES_BEYOND_L1 ||
+           tracer->section.event_count > MOST_EVENTS - EVENTS_FOR_STEP;
+}
+
+/* Decodes an instruction and adds its events. Returns false if the section ends before it. */
+static bool look_at(struct tracer *tracer, const void *code, struct tsx_instruction *instruction,
+                    const greg_t *registers)
+{
+    while (tracer->call_count > 0 &&
+           tracer->calls[tracer->call_count - 1].slot < (uintptr_t)registers[REG_RSP])
+        tracer->call_count--;
+    if (is_too_long(tracer) || !tsx_decode(code, instruction) || handles_flags(instruction) ||
+        instruction->operation == TSX_OP_XBEGIN) {
         add_event(tracer, EVENT_CUT, stack_at(tracer, code));
         return false;
     }
-    if (aborts(&instruction, code)) {
+    if (aborts(instruction, code)) {
         struct event *event = add_event(tracer, EVENT_INSTRUCTION, stack_at(tracer, code));
-        strncpy(event->instruction, instruction.name, sizeof event->instruction - 1);
+        strncpy(event->instruction, instruction->name, sizeof event->instruction - 1);
         return false;
     }
-    if (instruction.operation != TSX_OP_OPAQUE)
-        add_accesses(tracer, code, &instruction, registers);
-    if (instruction.repeats)
-        run_twin(tracer, &instruction, registers);
-    tracer->section.steps++;
+    if (instruction->operation != TSX_OP_OPAQUE)
+        add_accesses(tracer, code, instruction, registers);
     return true;
 }
 
 bool take_step(struct tracer *tracer, const siginfo_t *signal, ucontext_t *context)
 {
     greg_t *registers = context->uc_mcontext.gregs;
-    if (signal->si_code != TRAP_TRACE && !return_from_twin(tracer, registers))
+    if (!arrive(&tracer->stepper, signal, registers))
         return false;
-    const char *code = (const char *)registers[REG_RIP];
-    if (code >= __ehdr_start && code < __etext) {
-        tracer->last_code = NULL;
-        return true;
-    }
     /* The count is taken twice, so that the handler's own faults are left out. */
     if (tracer->last_code && count_faults() != tracer->faults)
         add_event(tracer, EVENT_PAGE_FAULT, stack_at(tracer, tracer->last_code));
-    while (tracer->call_count > 0 &&
-           tracer->calls[tracer->call_count - 1].slot < (uintptr_t)registers[REG_RSP])
-        tracer->call_count--;
-    if (look_ahead(tracer, code, registers)) {
-        tracer->last_code = code;
-        tracer->faults = count_faults();
-    } else {
-        end_section(tracer, context);
+    tracer->last_code = NULL;
+
+    for (;; tracer->section.steps++) {
+        const char *code = (const char *)registers[REG_RIP];
+        struct tsx_instruction instruction;
+        if (code >= __start_lock_calls && code < __stop_lock_calls && !is_too_long(tracer)) {
+            tracer->entered_from = (uintptr_t)registers[REG_RSP] + sizeof(void *);
+            return true;
+        }
+        if (!look_at(tracer, code, &instruction, registers)) {
+            end_section(tracer, context);
+            return true;
+        }
+        if (!emulate(&tracer->stepper, &instruction, registers)) {
+            tracer->section.steps += depart(&tracer->stepper, &instruction, registers);
+            tracer->last_code = code;
+            tracer->faults = count_faults();
+            return true;
+        }
     }
-    return true;
 }

@@ -21,7 +21,7 @@ static int answer(int error)
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved */
 
-EXPORTED int mtx_init(mtx_t *mutex, int type)
+LOCK_CALL int mtx_init(mtx_t *mutex, int type)
 {
     pthread_mutexattr_t attributes;
     pthread_mutexattr_init(&attributes);
@@ -30,59 +30,59 @@ EXPORTED int mtx_init(mtx_t *mutex, int type)
     return answer(watch_init(KIND_MUTEX, mutex, &attributes, CALLER));
 }
 
-EXPORTED void mtx_destroy(mtx_t *mutex)
+LOCK_CALL void mtx_destroy(mtx_t *mutex)
 {
-    watch_destroy(KIND_MUTEX, mutex);
+    watch_destroy(KIND_MUTEX, mutex, CALLER);
 }
 
-EXPORTED int mtx_lock(mtx_t *mutex)
+LOCK_CALL int mtx_lock(mtx_t *mutex)
 {
     return answer(watch_mutex_lock((pthread_mutex_t *)mutex, CALLER));
 }
 
-EXPORTED int mtx_trylock(mtx_t *mutex)
+LOCK_CALL int mtx_trylock(mtx_t *mutex)
 {
     return answer(watch_lock(KIND_MUTEX, mutex, CALL_LOCK, AT_ONCE, CALLER));
 }
 
-EXPORTED int mtx_timedlock(mtx_t *mutex, const struct timespec *time)
+LOCK_CALL int mtx_timedlock(mtx_t *mutex, const struct timespec *time)
 {
     return answer(watch_lock(KIND_MUTEX, mutex, CALL_LOCK, UNTIL(CLOCK_REALTIME, time), CALLER));
 }
 
-EXPORTED int mtx_unlock(mtx_t *mutex)
+LOCK_CALL int mtx_unlock(mtx_t *mutex)
 {
     return answer(watch_mutex_unlock((pthread_mutex_t *)mutex, CALLER));
 }
 
-EXPORTED int cnd_init(cnd_t *condition)
+LOCK_CALL int cnd_init(cnd_t *condition)
 {
     return answer(watch_init(KIND_CONDITION, condition, NULL, CALLER));
 }
 
-EXPORTED void cnd_destroy(cnd_t *condition)
+LOCK_CALL void cnd_destroy(cnd_t *condition)
 {
-    watch_destroy(KIND_CONDITION, condition);
+    watch_destroy(KIND_CONDITION, condition, CALLER);
 }
 
-EXPORTED int cnd_wait(cnd_t *condition, mtx_t *mutex)
+LOCK_CALL int cnd_wait(cnd_t *condition, mtx_t *mutex)
 {
     return answer(
         watch_wait((pthread_cond_t *)condition, (pthread_mutex_t *)mutex, FOR_EVER, CALLER));
 }
 
-EXPORTED int cnd_timedwait(cnd_t *condition, mtx_t *mutex, const struct timespec *time)
+LOCK_CALL int cnd_timedwait(cnd_t *condition, mtx_t *mutex, const struct timespec *time)
 {
     return answer(watch_wait((pthread_cond_t *)condition, (pthread_mutex_t *)mutex,
                              *UNTIL(CLOCK_REALTIME, time), CALLER));
 }
 
-EXPORTED int cnd_signal(cnd_t *condition)
+LOCK_CALL int cnd_signal(cnd_t *condition)
 {
     return answer(watch_wake((pthread_cond_t *)condition, false, CALLER));
 }
 
-EXPORTED int cnd_broadcast(cnd_t *condition)
+LOCK_CALL int cnd_broadcast(cnd_t *condition)
 {
     return answer(watch_wake((pthread_cond_t *)condition, true, CALLER));
 }

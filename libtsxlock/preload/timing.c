@@ -13,6 +13,7 @@ enum {
 
 void weigh_hold(struct held *held, bool forced)
 {
+    held->hands_over = false;
     held->weight = forced ? 1 : LOT_SIZE;
     if (!forced)
         self.countdown = draw(2 * LOT_SIZE - 1);
@@ -100,7 +101,7 @@ void file_hold(const struct held *held, uint64_t released, struct tsx_caller rel
                              weight);
     if (preload.settings.timeline)
         add_span(held->label, held->taken, held->taken, released);
-    note_untraced_hold(held->label, ticks, weight);
+    note_untraced_hold(held, ticks);
 }
 
 void file_wait(void)

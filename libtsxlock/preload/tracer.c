@@ -44,7 +44,10 @@ static bool begin_section(uint64_t label)
     tracer->began_ns = os_read_clock(CLOCK_THREAD_CPUTIME_ID);
     tracer->lock_count = tracer->call_count = tracer->lines_written = 0;
     tracer->last_code = NULL;
-    tracer->resume_at = 0;
+    tracer->entered_from = 0;
+    int saved = errno;
+    start_stepper(&tracer->stepper, handles_faults());
+    errno = saved;
     tracer->trap_was_blocked = mask_trap(SIG_UNBLOCK);
     self.tracer = tracer;
     return true;
@@ -71,14 +74,13 @@ static void publish(const struct tracer *tracer)
 
 void end_section(struct tracer *tracer, ucontext_t *context)
 {
-    if (context)
-        context->uc_mcontext.gregs[REG_EFL] &= ~TRAP_FLAG;
     if (tracer->trap_was_blocked && context)
         sigaddset(&context->uc_sigmask, SIGTRAP);
     else if (tracer->trap_was_blocked)
         mask_trap(SIG_BLOCK);
     publish(tracer);
-    pay_for_section(os_read_clock(CLOCK_THREAD_CPUTIME_ID) - tracer->began_ns);
+    pay_for_section(os_read_clock(CLOCK_THREAD_CPUTIME_ID) - tracer->began_ns,
+                    tracer->section.event_count);
     self.tracer = NULL;
     __atomic_fetch_and(&tracers_in_use, ~(UINT64_C(1) << (tracer - tracers)), __ATOMIC_RELEASE);
 }
@@ -92,7 +94,7 @@ struct event *add_event(struct tracer *tracer, enum event_kind kind, uint32_t st
 
 bool trace_acquisition(bool traced, const void *lock, uint64_t label, bool only_tried)
 {
-    if (!count_in_burst(label) || (!traced && (self.tracer || !begin_section(label))))
+    if (!count_in_burst(label, traced) || (!traced && (self.tracer || !begin_section(label))))
         return false;
     struct tracer *tracer = self.tracer;
     uint64_t key = label >> SITE_BITS;

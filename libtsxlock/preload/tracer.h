@@ -1,32 +1,32 @@
-/* Tracing one critical section, an instruction at a time.
+/* Tracing one critical section, a few instructions at a time.
  *
- * While a thread's trap flag is set, the processor raises SIGTRAP after each of its instructions
- * (trap.c), and the handler decodes the next one (step.c). The flag is clear inside this library's
- * lock calls, which add events of their own.
+ * The thread keeps coming back to a handler of SIGTRAP (trap.c). That decodes the next instruction,
+ * notes what it will touch (step.c), and has it run (stepper.c). This library's lock calls run at
+ * full speed, add events of their own, and then return into a trap.
  *
  * A section ends before its first system call, which no transaction survives. So a traced thread
- * never forks, changes its signal mask, or blocks anywhere but in this library.
+ * never forks, changes its signal mask, or blocks anywhere but in this library. The program's
+ * signal handlers run untraced.
  */
 #ifndef TSXLOCK_PRELOAD_TRACER_H
 #define TSXLOCK_PRELOAD_TRACER_H
 
-#include <ucontext.h>
-
 #include "preload.h"
-
-#define TRAP_FLAG 0x100
+#include "stepper.h"
 
 enum {
-    MOST_EVENTS = 4096,
+    MOST_EVENTS = 8192,
     MOST_CALLS = 64,
     LINE_CELLS = 2 * MOST_EVENTS,
 };
 
-/* What a section has touched of one cache line. */
+/* What a section has touched of one cache line. Each array is for reading, and for writing. */
 struct traced_line {
     uintptr_t number;
     uint32_t serial;   /* of the section */
-    uint64_t bytes[2]; /* a bit for each that was read, and written */
+    uint64_t bytes[2]; /* a bit for each */
+    struct event *last_event[2];
+    const void *last_code[2];
 };
 
 struct traced_call {
@@ -39,14 +39,15 @@ struct tracer {
     uint32_t serial;
     uint64_t began_ns;
     bool trap_was_blocked;
+    struct stepper stepper;
+    uintptr_t entered_from; /* the program's stack pointer, while it enters a lock call */
 
     uint32_t lock_count;
     const void *locks[MOST_HELD];
 
     /* Of step.c. */
-    const void *last_code; /* the program's instruction that ran last; NULL after one of ours */
+    const void *last_code; /* the instruction that ran last; NULL after a lock call */
     long faults;           /* the thread's, when that began */
-    uintptr_t resume_at;   /* after a repeated instruction has run elsewhere */
     uint32_t lines_written;
     uint32_t call_count;
     struct traced_call calls[MOST_CALLS];
@@ -73,34 +74,26 @@ void end_section(struct tracer *tracer, ucontext_t *context);
 /* step.c. Deals with a SIGTRAP, and returns false if it is the program's own. */
 bool take_step(struct tracer *tracer, const siginfo_t *signal, ucontext_t *context);
 
-/* trap.c. Makes sure that take_step() gets SIGTRAP. */
+/* trap.c. The first makes sure that take_step() gets SIGTRAP. The second tells whether the program
+ * has a handler for any signal that an instruction can raise by a fault. */
 bool catch_traps(void);
+bool handles_faults(void);
 
 #pragma GCC visibility pop
 
-/* Clears the trap flag, and returns whether it was set. It is not in a signal handler of the
- * program's, which therefore runs untraced. The flags are pushed below the red zone. */
-static ALWAYS_INLINE bool pause_trace(void)
+/* Whether a lock call comes from a traced section, and not, say, from a signal handler. */
+static ALWAYS_INLINE bool pause_trace(const struct tsx_caller *caller)
 {
-    if (likely(!self.tracer))
+    if (likely(!self.tracer) || self.tracer->entered_from != caller->stack_pointer)
         return false;
-    uint64_t flags;
-    __asm__ volatile("lea -128(%%rsp), %%rsp; pushfq; mov (%%rsp), %0; andq %1, (%%rsp); popfq;"
-                     "lea 128(%%rsp), %%rsp"
-                     : "=r"(flags)
-                     : "i"(~TRAP_FLAG)
-                     : "memory", "cc");
-    return flags & TRAP_FLAG;
+    self.tracer->entered_from = 0;
+    return true;
 }
 
-static ALWAYS_INLINE void resume_trace(bool traced)
+static ALWAYS_INLINE void resume_trace(bool traced, const struct tsx_caller *caller)
 {
     if (unlikely(traced))
-        __asm__ volatile("lea -128(%%rsp), %%rsp; pushfq; orq %0, (%%rsp); popfq;"
-                         "lea 128(%%rsp), %%rsp"
-                         :
-                         : "i"(TRAP_FLAG)
-                         : "memory", "cc");
+        trap_on_return(&self.tracer->stepper, (const void **)caller->stack_pointer - 1);
 }
 
 #endif

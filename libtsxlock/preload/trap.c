@@ -55,6 +55,18 @@ bool catch_traps(void)
     return true;
 }
 
+bool handles_faults(void)
+{
+    static const int faults[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL};
+    for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
+        struct sigaction action;
+        if (next_calls()->sigaction(faults[i], NULL, &action) != 0 ||
+            (action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN))
+            return true;
+    }
+    return false;
+}
+
 static bool is_kept_here(int number)
 {
     return number == SIGTRAP && load_acquire(&caught);

@@ -32,7 +32,7 @@ static bool is_counted(void)
 int watch_init(enum object_kind kind, void *object, const void *attributes,
                const struct tsx_caller *caller)
 {
-    bool traced = pause_trace();
+    bool traced = pause_trace(caller);
     start_library();
     /* glibc's spin lock does not say whether it is shared. */
     bool shared = kind == KIND_SPIN && *(const int *)attributes == PTHREAD_PROCESS_SHARED;
@@ -43,20 +43,20 @@ int watch_init(enum object_kind kind, void *object, const void *attributes,
         add_to_group(shared ? (struct object){object, kind, EXEMPT_SHARED}
                             : object_at(kind, object),
                      *caller);
-    resume_trace(traced);
+    resume_trace(traced, caller);
     return error;
 }
 
-int watch_destroy(enum object_kind kind, void *object)
+int watch_destroy(enum object_kind kind, void *object, const struct tsx_caller *caller)
 {
-    bool traced = pause_trace();
+    bool traced = pause_trace(caller);
     start_library();
     struct object known = object_at(kind, object);
     int error = kind == KIND_CONDITION ? condition_calls()->destroy(object)
                                        : calls_for(known)->destroy(object);
     if (!error)
         remove_from_group(known);
-    resume_trace(traced);
+    resume_trace(traced, caller);
     return error;
 }
 
@@ -183,7 +183,7 @@ static NEVER_INLINE int lock_with_care(enum object_kind kind, void *address, enu
                                        const struct deadline *deadline,
                                        const struct tsx_caller *caller)
 {
-    bool traced = pause_trace();
+    bool traced = pause_trace(caller);
     bool counted = join();
     struct object lock = object_at(kind, address);
     if (!counted)
@@ -195,7 +195,7 @@ static NEVER_INLINE int lock_with_care(enum object_kind kind, void *address, enu
     int error = take_and_count(lock, call, deadline, caller, &label);
     if (is_acquired(error))
         traced = trace_acquisition(traced, address, label, deadline == AT_ONCE);
-    resume_trace(traced);
+    resume_trace(traced, caller);
     return error;
 }
 
@@ -278,12 +278,12 @@ static void file_section(const struct ended_hold *ended, const struct tsx_caller
 static NEVER_INLINE int unlock_with_care(enum object_kind kind, void *lock,
                                          const struct tsx_caller *caller)
 {
-    bool traced = pause_trace() && trace_release(lock);
+    bool traced = pause_trace(caller) && trace_release(lock);
     struct ended_hold ended = end_hold(lock);
     start_library();
     int error = calls_for(object_at(kind, lock))->release(lock);
     file_section(&ended, caller);
-    resume_trace(traced);
+    resume_trace(traced, caller);
     return error;
 }
 
@@ -312,11 +312,18 @@ int watch_mutex_unlock(pthread_mutex_t *mutex, const struct tsx_caller *caller)
 /* Condition variables. One may be freed as soon as its waiters are signalled, so the counters are
  * found beforehand. */
 
+static void note_hand_over(void)
+{
+    for (uint32_t i = 0; i < self.held_count && i < MOST_HELD; i++)
+        self.held[i].hands_over = true;
+}
+
 int watch_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct deadline deadline,
                const struct tsx_caller *caller)
 {
-    if (pause_trace())
+    if (pause_trace(caller))
         trace_wait(caller);
+    note_hand_over();
     struct ended_hold ended = end_hold(mutex);
     if (!is_counted())
         return condition_calls()->wait(condition, mutex, deadline, NULL);
@@ -339,21 +346,24 @@ int watch_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct deadlin
     count_wait(counter, called, false);
     end_gap();
     count_acquisition(counter_labelled(lock_label), lock, CALL_LOCK, stack);
-    resume_trace(trace_acquisition(false, mutex, lock_label, false));
+    resume_trace(trace_acquisition(false, mutex, lock_label, false), caller);
     return error;
 }
 
 int watch_wake(pthread_cond_t *condition, bool all, const struct tsx_caller *caller)
 {
-    bool traced = pause_trace();
+    bool traced = pause_trace(caller);
     if (is_counted()) {
         struct tsx_stack *stack = tsx_stack_take(*caller, preload.settings.depth);
         counter_at(stack, object_at(KIND_CONDITION, condition), CALL_SIGNAL, caller)
             ->counts[COUNT_DONE]++;
     }
-    if (traced && condition_calls()->has_waiters(condition))
-        trace_wake(caller);
+    if (preload.settings.predict && condition_calls()->has_waiters(condition)) {
+        note_hand_over();
+        if (traced)
+            trace_wake(caller);
+    }
     int error = condition_calls()->wake(condition, all);
-    resume_trace(traced);
+    resume_trace(traced, caller);
     return error;
 }

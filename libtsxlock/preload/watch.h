@@ -10,6 +10,10 @@
 #define UNTIL(clock, time) (&(struct deadline){clock, time})
 #define AT_ONCE NULL
 
+/* Marks an exported function that does its work by one of the calls below. The tracer leaves it to
+ * that call to pause and resume the trace. */
+#define LOCK_CALL EXPORTED __attribute__((section("lock_calls")))
+
 /* Of the exported function that uses it. */
 #define CALLER (&TSX_CALLER)
 
@@ -18,7 +22,7 @@
 /* `attributes` are as for glibc_init(). */
 int watch_init(enum object_kind kind, void *object, const void *attributes,
                const struct tsx_caller *caller);
-int watch_destroy(enum object_kind kind, void *object);
+int watch_destroy(enum object_kind kind, void *object, const struct tsx_caller *caller);
 
 /* A NULL deadline only tries. */
 int watch_lock(enum object_kind kind, void *lock, enum call_kind call,

@@ -11,6 +11,7 @@ struct timed_section {
     const struct event *events;
     const struct lane *lane;
     double ticks_for_step, ticks;
+    double chance; /* below 1 if tracing made such sections commoner than they are */
 };
 
 struct burst {

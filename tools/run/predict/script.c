@@ -177,7 +177,8 @@ static void add_section(struct writer *writer, const struct timed_section *secti
     }
     if (!writer->is_full)
         writer->script->sections[writer->section_count++] = (struct replay_section){
-            first_step, writer->step_count - first_step, cycles_in(writer, section->ticks)};
+            first_step, writer->step_count - first_step, cycles_in(writer, section->ticks),
+            (uint32_t)fmax(section->chance * REPLAY_CERTAIN, 1)};
 }
 
 static struct replay_thread start_thread(const struct writer *writer, const struct lane *lane,

@@ -166,7 +166,11 @@ static void *run_thread(void *argument)
         if (is_over())
             return NULL;
         stage.sections_run++;
-        run_section(&sections[draw(thread->section_count)]);
+        const struct replay_section *section;
+        do
+            section = &sections[draw(thread->section_count)];
+        while (draw(REPLAY_CERTAIN) >= section->chance);
+        run_section(section);
     }
 }
 

@@ -18,6 +18,7 @@ enum {
     REPLAY_STEPS = 1 << 18,
     REPLAY_FINDINGS = 1 << 12,
     REPLAY_NESTING = 16,
+    REPLAY_CERTAIN = 1000,
 };
 
 /* The script is run once with each. */
@@ -45,6 +46,7 @@ struct replay_step {
 struct replay_section {
     uint32_t first_step, step_count;
     uint32_t cycles;
+    uint32_t chance; /* that it is run when it is drawn, from 1 to REPLAY_CERTAIN */
 };
 
 /* It runs its sections at random, with one of its gaps before each. */

@@ -171,15 +171,15 @@ static json_t *describe_locks(const struct run *run, struct lock *const *locks, 
 
 static json_t *describe_process(const struct run *run)
 {
-    json_t *command = json_array();
+    json_t *program = json_text(run_program(run)), *command = json_array();
     for (char *const *word = run->command; *word != NULL; word++)
         json_array_append_new(command, json_text(*word));
-    return json_pack(
-        "{s:o, s:o, s:i, s:o?, s:o?, s:f, s:o}", "program", json_text(run_program(run)), "command",
-        command, "process", (int)run->process, "exit_status",
-        WIFEXITED(run->status) ? json_integer(WEXITSTATUS(run->status)) : NULL, "signal",
-        WIFSIGNALED(run->status) ? json_integer(WTERMSIG(run->status)) : NULL, "seconds",
-        run->seconds, "threads", json_count(run->record->threads));
+    return json_pack("{s:o, s:o, s:i, s:o?, s:o?, s:f, s:o}", "program", program, "command",
+                     command, "process", (int)run->process, "exit_status",
+                     WIFEXITED(run->status) ? json_integer(WEXITSTATUS(run->status)) : NULL,
+                     "signal",
+                     WIFSIGNALED(run->status) ? json_integer(WTERMSIG(run->status)) : NULL,
+                     "seconds", run->seconds, "threads", json_count(run->record->threads));
 }
 
 static json_t *describe_swap(const struct run *run)

@@ -53,14 +53,20 @@ static const char *without_qualifier(const char *name)
     return start < end ? phrase("%.*s%s", (int)(start - name), name, end + strlen("::")) : NULL;
 }
 
-const char *shortened(const char *name, size_t width)
+static const char *less_qualified(const char *name, size_t width)
 {
     while (strlen(name) > width && without_qualifier(name) != NULL)
         name = without_qualifier(name);
+    return name;
+}
+
+const char *shortened(const char *name, size_t width)
+{
     const char *open = strstr(name, " (");
     const char *close = strrchr(name, ')');
-    if (strlen(name) > width && open != NULL && close > open)
+    if (strlen(less_qualified(name, width)) > width && open != NULL && close > open)
         name = phrase("%.*s%s", (int)(open - name), name, close + 1);
+    name = less_qualified(name, width);
     if (strlen(name) <= width)
         return name;
 

@@ -6,6 +6,7 @@
 
 enum {
     LINE_WIDTH = 100,
+    NAME_WIDTH = 32, /* of a lock's, as the summary shows it */
 };
 
 /* Each gives "-" for NaN, which stands for what was not measured. */

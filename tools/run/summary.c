@@ -9,7 +9,6 @@
 
 enum {
     LOCKS_SHOWN = 5,
-    NAME_WIDTH = 32,
     FIGURES_WIDTH = 46, /* the table's other columns and its gaps, up to 100 million acquisitions */
     ELIDED_WIDTH = 8,
 };
@@ -141,6 +140,11 @@ static const char *verdict(json_t *locks, double seconds)
     FOR_EACH (lock, locks)
         notable += field_number(lock, "wait_seconds") / seconds >= NOTABLE_SHARE;
 
+    const double untimed = total(locks, "untimed") / total(locks, "acquisitions");
+    if (untimed > 0)
+        return phrase("Tracing slowed this run, and %s of the acquisitions are left out of its "
+                      "times. To see which locks matter, run without --predict.",
+                      share_text(untimed));
     if (total(locks, "contended") == 0 && all == 0)
         return "No lock matters here: no thread had to wait for one.";
     if (notable == 0)

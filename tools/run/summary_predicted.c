@@ -83,7 +83,7 @@ static const char *lines_text(const json_t *predicted)
 static void print_lock(FILE *stream, const json_t *document, const json_t *lock)
 {
     const json_t *predicted = field_object(lock, "predicted");
-    const char *name = field_text(lock, "name", "");
+    const char *name = shortened(field_text(lock, "name", ""), NAME_WIDTH);
     const char *sections = counted(fmax(field_number(predicted, "sections"), 0), "section");
     const double elided = field_number(predicted, "elided");
     const double ratio = field_number(predicted, "time_ratio");
@@ -111,7 +111,8 @@ void print_predicted(FILE *stream, const json_t *document, size_t most)
     const char *reason = field_text(prediction, "reason", NULL);
     fputc('\n', stream);
     if (reason != NULL) {
-        print_wrapped(stream, "", phrase("A prediction is unavailable (%s): %s", sections, reason));
+        print_wrapped(stream, "",
+                      phrase("A prediction is unavailable (%s): %s.", sections, reason));
         return;
     }
     fprintf(stream, "Predicted for elision, by replaying %s on a simulated machine:\n\n", sections);

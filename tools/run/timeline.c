@@ -78,18 +78,27 @@ static int outermost_first(const void *left, const void *right)
     return by_track(a, b) ?: compare(a->start, b->start) ?: compare(b->end, a->end);
 }
 
+/* In microseconds. Perfetto multiplies by 1000 and truncates, so without the last digit it could
+ * lose a nanosecond, and start a hold within the wait that led to it. */
+static void write_time(FILE *stream, const char *key, uint64_t ns)
+{
+    fprintf(stream, ",\"%s\":%" PRIu64 ".%03" PRIu64 "1", key, ns / 1000, ns % 1000);
+}
+
 /* Leaves the event open, for more members. */
 static void begin_event(FILE *stream, const struct slice *slice, char phase, uint64_t time)
 {
-    fprintf(stream, ",\n{\"ph\":\"%c\",\"pid\":%" PRIu32 ",\"tid\":%" PRIu32 ",\"ts\":%.3f,%s",
-            phase, slice->process, slice->thread, (double)time / 1e3, slice->label);
+    fprintf(stream, ",\n{\"ph\":\"%c\",\"pid\":%" PRIu32 ",\"tid\":%" PRIu32 ",%s", phase,
+            slice->process, slice->thread, slice->label);
+    write_time(stream, "ts", time);
 }
 
 static void write_slice(FILE *stream, const struct slice *slice, bool nests, size_t id)
 {
     if (nests) {
         begin_event(stream, slice, 'X', slice->start);
-        fprintf(stream, ",\"dur\":%.3f}", (double)(slice->end - slice->start) / 1e3);
+        write_time(stream, "dur", slice->end - slice->start);
+        fputc('}', stream);
         return;
     }
     begin_event(stream, slice, 'b', slice->start);

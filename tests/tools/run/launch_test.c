@@ -54,9 +54,8 @@ Test(launch, the_users_preloaded_library_comes_second)
 
 Test(launch, a_program_with_address_sanitizer_runs)
 {
-    const char *path = scratch_path("sanitized");
-    if (RUN(COMPILER, "-fsanitize=address", "-pthread", SOURCE_FOLDER "/wrapped.c", "-o", path)
-                .status != 0 ||
+    const char *path = scratch_path("sanitized"), *source = SOURCE_FOLDER "/wrapped.c";
+    if (RUN(COMPILER, "-fsanitize=address", "-pthread", source, "-o", path).status != 0 ||
         RUN(path).status != 0)
         cr_skip_test("AddressSanitizer does not work here");
     lock_taken(PROFILE(path), 300);

@@ -8,10 +8,12 @@ namespace bank
 
 std::shared_mutex rates;
 
-struct Account {
+class Account
+{
     std::mutex mutex;
     long balance = 0;
 
+  public:
     __attribute__((noinline)) void deposit()
     {
         std::lock_guard<std::mutex> guard(mutex); /* deposit */

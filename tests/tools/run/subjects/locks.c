@@ -100,7 +100,7 @@ static APART void short_lived(void)
     pthread_mutex_t never_taken;
     pthread_mutex_init(&never_taken, NULL);
     for (int i = 0; i < 1000000; i++) {
-        pthread_mutex_t *lock = malloc(sizeof *lock);
+        pthread_mutex_t *lock = malloc(sizeof(pthread_mutex_t));
         pthread_mutex_init(lock, NULL); /* short-lived */
         pthread_mutex_lock(lock);
         pthread_mutex_unlock(lock);

@@ -28,7 +28,7 @@ static int keep_trying(struct request *request, uint32_t seen)
             tsxlock_word_withdraw(request);
             return ETIMEDOUT;
         }
-        /* As under every backend, a writer that waits for readers keeps new ones out. */
+        /* As under every backend, a writer that waits for readers may keep new ones out. */
         if ((seen & (WORD_SHARED | WORD_CLAIMED)) == WORD_SHARED && !prefers_readers(request->core))
             request->has_claimed |= word_swap(word_of(request->core), &seen, seen | WORD_CLAIMED);
         cpu_pause();

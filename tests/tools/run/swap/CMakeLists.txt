@@ -1,7 +1,7 @@
 tsx_add_test(run-swap SOURCES swap_test.c LIBRARIES tsxlock::tsxlock test-helpers
-  PROGRAMS tsx-run tsxlock-preload posix-glibc)
+  PROGRAMS tsx-run tsxlock-preload)
 target_compile_definitions(test-run-swap PRIVATE SUBJECT_FOLDER="${CMAKE_CURRENT_BINARY_DIR}"
-  POSIX_SUBJECT="$<TARGET_FILE:posix-glibc>" PRELOAD="$<TARGET_FILE:tsxlock-preload>")
+  PRELOAD="$<TARGET_FILE:tsxlock-preload>")
 
 # add_swap_subject(NAME PROGRAM|MODULE source...)
 function(add_swap_subject name type)
@@ -22,7 +22,7 @@ set(locks "${PROJECT_SOURCE_DIR}/tests/libtsxlock")
 add_swap_subject(allocator MODULE allocator.c)
 add_swap_subject(plugin MODULE plugin.c)
 add_swap_subject(subject PROGRAM cancellation.c habits.c mixes.c processes.c room.c spin_locks.c
-  suites.c "${locks}/posix/subject.c")
+  suites.c "${locks}/posix/conformance.c" "${locks}/posix/rwlocks.c" "${locks}/posix/subject.c")
 target_compile_definitions(swap-subject PRIVATE PLUGIN="$<TARGET_FILE:swap-plugin>")
 add_swap_subject(eliding PROGRAM eliding.c "${locks}/scripted.c")
 target_include_directories(swap-eliding PRIVATE ${CRITERION_INCLUDE_DIRS}

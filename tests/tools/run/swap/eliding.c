@@ -64,7 +64,10 @@ static uint64_t count_of(const struct record *record, uint32_t site, enum count 
 
 static void print_sites(void)
 {
-    int file = open(strchr(getenv(RECORD_VARIABLE), ':') + 1, O_RDONLY);
+    const char *setting = getenv(RECORD_VARIABLE);
+    if (!setting)
+        return;
+    int file = open(strchr(setting, ':') + 1, O_RDONLY);
     const struct record *record = mmap(NULL, sizeof *record, PROT_READ, MAP_SHARED, file, 0);
     for (uint32_t site = 0; site < RECORD_SITES; site++) {
         if (record->site_keys[site] == 0)

@@ -25,8 +25,8 @@ void init_sort(pthread_mutex_t *mutex, enum sort sort);
 
 void for_each_mix(void (*try)(struct room *room));
 
-/* For start(). */
-void *take_token(void *room);
+/* For start(), with a room. */
+void *take_token(void *argument);
 void give_token(struct room *room);
 
 /* Returns holding the mutex, once that many wait. They have had time to fall asleep. */

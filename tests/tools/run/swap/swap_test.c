@@ -6,7 +6,8 @@
 #include "support/run.h"
 
 #define SUBJECT(name) SUBJECT_FOLDER "/swap-" name
-#define SUITES "cancellation", "mixes", "processes", "habits", "spin_locks"
+#define SUITES \
+    "conformance", "rwlocks", "cancellation", "mixes", "processes", "habits", "spin_locks"
 #define JEMALLOC "libjemalloc.so.2"
 
 static const char subject[] = SUBJECT("subject");
@@ -29,14 +30,8 @@ Test(subject, is_right_for_glibc)
 
 Test(subject, is_right_when_only_profiled)
 {
-    expect_output(WORDS("tsx-run", "--", POSIX_SUBJECT, "conformance"), NULL, "done\n");
     expect_output(WORDS("tsx-run", "--", subject, SUITES), NULL, "done\n");
     expect_output(WORDS("tsx-run", "--", subject, "processes"), SUBJECT("allocator.so"), "done\n");
-}
-
-TEST_EACH_BACKEND(swap, conforms_to_posix)
-{
-    expect_output(SWAPPED(*backend, POSIX_SUBJECT, "conformance"), NULL, "done\n");
 }
 
 TEST_EACH_BACKEND(swap, behaves_as_glibc)

@@ -5,6 +5,7 @@ target_compile_definitions(test-install PRIVATE
   LIBDIR="${CMAKE_INSTALL_LIBDIR}" COMPILER="${CMAKE_C_COMPILER}" GENERATOR="${CMAKE_GENERATOR}"
   RELEASE_DIR="${PROJECT_SOURCE_DIR}/tests/release" HAVE_MPI=$<TARGET_EXISTS:pdes-mpi>
   HAVE_MANUALS=$<TARGET_EXISTS:tsx-manuals> HAVE_RUN=$<TARGET_EXISTS:tsx-run>
+  HAVE_REPLAY=$<TARGET_EXISTS:tsx-replay>
   SANITIZED=$<BOOL:${TSX_SANITIZED}>)
 
 # The test builds this against the installation. The target is there so that the linter sees it.

@@ -24,7 +24,7 @@ static glob_t find(const char *folder, const char *pattern)
     return found;
 }
 
-/* tsx-run must find its library, and with --predict whatever that needs. */
+/* tsx-run must find its library. */
 static void expect_a_profile(const char *prefix)
 {
     const char *source =
@@ -32,10 +32,11 @@ static void expect_a_profile(const char *prefix)
                                  "pthread_mutex_t only;\n"
                                  "int main(void) { pthread_mutex_lock(&only); }\n");
     run_output(RUN(COMPILER, "-pthread", source, "-o", scratch_path("locker")));
-    json_t *profile = run_json(RUN(formatted("%s/bin/tsx-run", prefix), "--lock", "cas",
-                                   "--predict", "--json", "-", scratch_path("locker")));
+    json_t *profile = run_json(RUN(formatted("%s/bin/tsx-run", prefix), "--lock", "cas", "--json",
+                                   "-", scratch_path("locker")));
     cr_expect_eq(number_at(profile, "locks.0.acquisitions"), 1);
     cr_expect_str_eq(text_at(profile, "locks.0.backend"), "cas");
+    cr_expect_eq(file_exists(formatted("%s/libexec/tsxlock/tsx-replay", prefix)), HAVE_REPLAY);
 }
 
 static void expect_programs_and_manuals(const char *prefix)

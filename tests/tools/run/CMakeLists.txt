@@ -9,7 +9,8 @@ tsx_add_test(run SOURCES counts_test.c identity_test.c launch_test.c messages_te
   LIBRARIES test-helpers PROGRAMS tsx-pdes tsx-report tsx-run tsx-sweep run-plugin)
 target_compile_definitions(test-run PRIVATE
   SUBJECT_FOLDER="${CMAKE_CURRENT_BINARY_DIR}" SOURCE_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/subjects"
-  COMPILER="${CMAKE_C_COMPILER}" HAVE_LIBDW=${TSX_HAVE_LIBDW})
+  COMPILER="${CMAKE_C_COMPILER}" HAVE_LIBDW=${TSX_HAVE_LIBDW}
+  CAN_PREDICT=$<AND:$<TARGET_EXISTS:tsx-replay>,${TSX_HAVE_ZYDIS}>)
 
 # add_run_subject(NAME SOURCE flag...)
 function(add_run_subject name source)

@@ -27,8 +27,11 @@ static struct criterion_test_params every_mode(void)
 #define WATCHED(...) \
     WORDS("tsx-run", "--json", scratch_path("profile.json"), mode->flag, __VA_ARGS__)
 
-static const char *installed(const char *program)
+/* Returns the program, or skips the test. */
+static const char *usable(const struct mode *mode, const char *program)
 {
+    if (!CAN_PREDICT && strcmp(mode->flag, "--predict") == 0)
+        cr_skip_test("this build cannot predict");
     if (find_program(program) == NULL)
         cr_skip_test("%s is not installed", program);
     return program;
@@ -63,18 +66,18 @@ static void expect_the_same_archive(const struct mode *mode, const char *program
 
 IN_EVERY_MODE(pigz)
 {
-    expect_the_same_archive(mode, installed("pigz"), "-b32");
+    expect_the_same_archive(mode, usable(mode, "pigz"), "-b32");
 }
 
 IN_EVERY_MODE(pbzip2)
 {
-    expect_the_same_archive(mode, installed("pbzip2"), "-b1");
+    expect_the_same_archive(mode, usable(mode, "pbzip2"), "-b1");
 }
 
 IN_EVERY_MODE(kccachetest)
 {
     struct run run =
-        run_program(WATCHED(installed("kccachetest"), "order", "-th", "4", "2000"), NULL);
+        run_program(WATCHED(usable(mode, "kccachetest"), "order", "-th", "4", "2000"), NULL);
     expect_contains(run_output(run), "count: 8000\n");
     expect_contains(run.out, "\nok\n");
     expect_a_profile(mode, run);
@@ -85,7 +88,7 @@ IN_EVERY_MODE(sqlite3)
     const char *script = "create table t as with recursive n(i) as "
                          "(select 1 union all select i + 1 from n limit 2000) select i from n;"
                          "select sum(i) from t;";
-    struct run run = run_program(WATCHED(installed("sqlite3"), ":memory:", script), NULL);
+    struct run run = run_program(WATCHED(usable(mode, "sqlite3"), ":memory:", script), NULL);
     cr_expect_str_eq(run_output(run), "2001000\n");
     expect_a_profile(mode, run);
 }
@@ -120,8 +123,8 @@ IN_EVERY_MODE(memcached)
     const struct run_options options = {
         .environment = WORDS(formatted("MEMCACHED_PORT_FILENAME=%s", port_file))};
     /* It reads -u only if root runs it. */
-    struct run run = run_start(WATCHED(installed("memcached"), "-l", "127.0.0.1", "-p", "-1", "-U",
-                                       "0", "-t", "2", "-u", "root"),
+    struct run run = run_start(WATCHED(usable(mode, "memcached"), "-l", "127.0.0.1", "-p", "-1",
+                                       "-U", "0", "-t", "2", "-u", "root"),
                                &options);
     FILE *clients[] = {connect_to_memcached(port_file), connect_to_memcached(port_file)};
     expect_reply(clients[0], "set visits 0 0 1\r\n0", "STORED");

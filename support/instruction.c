@@ -222,7 +222,8 @@ enum tsx_register tsx_relocate(unsigned char *copy)
                               : !uses(&decoded, TSX_RDI) ? TSX_RDI
                                                          : TSX_RBP;
     unsigned char *modrm = copy + decoded.whole.raw.modrm.offset;
-    *modrm = (unsigned char)(base_and_displacement | decoded.whole.raw.modrm.reg << 3 | spare);
+    *modrm =
+        (unsigned char)(base_and_displacement | (unsigned)decoded.whole.raw.modrm.reg << 3 | spare);
 
     /* A prefix may now add a fourth bit to the number. */
     decode(copy, &decoded);

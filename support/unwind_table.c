@@ -102,8 +102,8 @@ bool tsx_find_unwind_entry(const void *index, uintptr_t target, struct tsx_unwin
     if (!read_common(entry->program.start - read_fixed(&next, 4), entry, &encoding))
         return false;
     read_encoded(&next, encoding); /* the function's start, which the index gave */
-    const uint64_t size = read_encoded(&next, encoding);
+    entry->size = read_encoded(&next, encoding);
     skip_block(&next);
     entry->program.start = next;
-    return target - entry->start < size;
+    return target - entry->start < entry->size;
 }

@@ -8,20 +8,30 @@ enum {
     FIRST_BURST = 8,    /* acquisitions, by which the code has been bound and paged in */
     LONGEST_LANE = 256, /* sections */
     BURST_EVENTS = SAMPLE_EVENTS / 40,
+    RARE = 32, /* a site or a group that has under one in so many acquisitions */
+    WELL_TRACED = 3 * ENOUGH_SECTIONS,
+    BURSTS_BEFORE_STRAYS = 3,
+};
+
+/* In nanoseconds. */
+enum {
     MILLISECOND = 1000000,
-    BURST_COST = 250 * MILLISECOND,
+    BURST_COST = 150 * MILLISECOND,
     BURST_TIME = 500 * MILLISECOND, /* for a program that takes few locks */
-    FIRST_ALLOWANCE = 1000 * MILLISECOND,
-    ALLOWANCE_FOR_DOUBLING = 150 * MILLISECOND,
-    NAP_NS = 20000,
+    FIRST_ALLOWANCE = 600 * MILLISECOND,
+    ALLOWANCE_FOR_DOUBLING = 120 * MILLISECOND,
+    RESERVE = 800 * MILLISECOND, /* for code that has hardly been traced */
+    NAP = 20000,
     NAP_COST = 40000,
 };
 
 #define OPENING UINT32_MAX
 
-/* Of this process. All are atomic, and only steer the sample, so no order among them matters. */
+/* Of this process. All are atomic, and only steer the sample, so their order hardly matters. */
 static struct {
     TSX_OWN_LINE uint32_t number; /* of the open burst; 0 if there is none */
+    uint32_t strays;              /* the number that stands for those, or 0 */
+    uint32_t count;
     uint64_t disturbed_until;
 
     TSX_OWN_LINE uint32_t quota; /* of sections, in the first lane to reach it */
@@ -29,6 +39,7 @@ static struct {
     uint64_t opened, cost;
 
     uint64_t untraced;    /* acquisitions, estimated */
+    uint64_t next_burst;  /* the value of that which calls for one */
     uint64_t last_thread; /* to time a hold */
     bool crowded;         /* several have, since the last burst */
 } burst;
@@ -43,33 +54,42 @@ bool was_disturbed(uint64_t since)
     return load_relaxed(&burst.number) != 0 || since < load_relaxed(&burst.disturbed_until);
 }
 
-/* It is under 3 s for a run that takes 5 s by itself. One thread alone has no conflicts to find,
- * and leaves half of it for when there are more. */
-static bool can_afford_burst(uint64_t now)
+/* The allowance is under 3 s for a run that takes 5 s by itself. One thread alone has no conflicts
+ * to find, and leaves half of it for when there are more. */
+static bool can_afford(uint64_t reserve)
 {
-    uint64_t spent = load_relaxed(&the_sample()->spent_ns);
-    uint64_t passed =
-        (uint64_t)((double)(now - preload.settings.started) / preload.settings.ticks_per_ns);
+    const struct sample *sample = the_sample();
+    uint64_t spent = load_relaxed(&sample->spent_ns);
+    uint64_t passed = (uint64_t)((double)(cpu_cycles() - preload.settings.started) /
+                                 preload.settings.ticks_per_ns);
     uint64_t own = passed > spent ? passed - spent : 0;
     uint64_t doublings = 63 - (uint64_t)__builtin_clzll(1 + own / MILLISECOND);
-    uint64_t allowance = FIRST_ALLOWANCE + doublings * ALLOWANCE_FOR_DOUBLING;
-    return spent + BURST_COST <= (load_relaxed(&burst.crowded) ? allowance : allowance / 2);
+    uint64_t allowance = FIRST_ALLOWANCE + doublings * ALLOWANCE_FOR_DOUBLING + reserve;
+    return !load_relaxed(&sample->is_full) &&
+           spent + BURST_COST <= (load_relaxed(&burst.crowded) ? allowance : allowance / 2);
 }
 
-static void open_burst(void)
+static uint32_t next_number(void)
 {
-    uint64_t now = cpu_cycles();
-    if (load_relaxed(&the_sample()->lanes_claimed) >= SAMPLE_LANES || !can_afford_burst(now) ||
-        !replace_relaxed(&burst.number, 0, OPENING))
-        return;
-    uint64_t quota = load_relaxed(&burst.untraced) / 2;
-    store_relaxed(&burst.quota, quota < LONGEST_LANE ? (uint32_t)quota : LONGEST_LANE);
+    return add_relaxed(&the_sample()->bursts, 1) + 1;
+}
+
+static bool open_burst(uint64_t reserve)
+{
+    if (!can_afford(reserve) || !replace_relaxed(&burst.number, 0, OPENING))
+        return false;
+    uint64_t untraced = load_relaxed(&burst.untraced);
+    store_relaxed(&burst.next_burst, 2 * untraced);
+    store_relaxed(&burst.quota,
+                  untraced / 2 < LONGEST_LANE ? (uint32_t)untraced / 2 : LONGEST_LANE);
     store_relaxed(&burst.sections, 0);
     store_relaxed(&burst.events, 0);
     store_relaxed(&burst.cost, 0);
-    store_relaxed(&burst.opened, now);
+    store_relaxed(&burst.opened, cpu_cycles());
     store_relaxed(&burst.crowded, false);
-    store_release(&burst.number, add_relaxed(&the_sample()->bursts, 1) + 1);
+    add_relaxed(&burst.count, 1);
+    store_release(&burst.number, next_number());
+    return true;
 }
 
 /* Returns the number of the open burst, or 0. */
@@ -79,11 +99,12 @@ static uint32_t close_burst_if_done(void)
     if (number == 0 || number == OPENING)
         return 0;
     uint64_t now = cpu_cycles();
-    bool is_full = self.lane_burst == number && self.lane_sections >= load_relaxed(&burst.quota);
+    bool is_full =
+        (self.lane.burst == number && self.lane.sections >= load_relaxed(&burst.quota)) ||
+        load_relaxed(&burst.events) >= BURST_EVENTS;
     bool is_old = now > load_relaxed(&burst.opened) + ticks_in(BURST_TIME) &&
                   load_relaxed(&burst.sections) >= FIRST_BURST / 2;
-    if (!is_full && !is_old && load_relaxed(&burst.cost) < BURST_COST &&
-        load_relaxed(&burst.events) < BURST_EVENTS)
+    if (!is_full && !is_old && load_relaxed(&burst.cost) < BURST_COST)
         return number;
     store_relaxed(&burst.disturbed_until, now);
     replace_relaxed(&burst.number, number, 0);
@@ -93,11 +114,11 @@ static uint32_t close_burst_if_done(void)
 /* It falls quickly and rises slowly, so it stays near the holds that nothing got in the way of. */
 static void follow_hold(uint32_t *usual, uint64_t ticks)
 {
-    uint64_t before = load_relaxed(usual);
-    uint64_t after = before == 0 ? ticks
-                     : ticks < before
-                         ? before - (before - ticks + 3) / 4
-                         : before + ((ticks < 2 * before ? ticks - before : before) + 7) / 8;
+    uint64_t before = load_relaxed(usual), after = ticks;
+    if (ticks < before)
+        after = before - (before - ticks + 3) / 4;
+    else if (before > 0)
+        after = before + ((ticks < 2 * before ? ticks - before : before) + 7) / 8;
     store_relaxed(usual, after < UINT32_MAX ? (uint32_t)after : UINT32_MAX);
 }
 
@@ -105,19 +126,31 @@ void note_untraced_hold(const struct held *held, uint64_t ticks)
 {
     if (!preload.settings.predict)
         return;
-    uint32_t weight = held->weight;
     struct sample_group *group = &the_sample()->groups[label_group(held->label)];
-    follow_hold(&the_sample()->usual_holds[label_site(held->label)], ticks);
+    struct sample_site *site = &the_sample()->sites[label_site(held->label)];
+    follow_hold(&site->usual_hold, ticks);
+    add_relaxed(&the_sample()->acquisitions, held->weight);
+    add_relaxed(&group->untraced, held->weight);
     if (held->hands_over)
-        add_relaxed(&group->hand_overs, weight);
-    add_relaxed(&the_sample()->acquisitions, weight);
-    add_relaxed(&burst.untraced, weight);
+        add_relaxed(&group->hand_overs, held->weight);
     uint64_t last_thread = __atomic_exchange_n(&burst.last_thread, self.name, __ATOMIC_RELAXED);
     if (last_thread != self.name && last_thread != 0)
         store_relaxed(&burst.crowded, true);
-    uint64_t untraced = add_relaxed(&group->untraced, weight) + weight;
-    if (untraced >= FIRST_BURST && untraced >= load_relaxed(&group->next_burst))
-        open_burst();
+
+    uint64_t in_process = add_relaxed(&burst.untraced, held->weight) + held->weight;
+    uint64_t at_site = add_relaxed(&site->untraced, held->weight) + held->weight;
+    bool is_new = at_site >= FIRST_BURST && at_site * RARE >= in_process &&
+                  at_site >= load_relaxed(&site->next_burst) &&
+                  load_relaxed(&site->traced) < WELL_TRACED;
+    bool has_doubled = in_process >= FIRST_BURST && in_process >= load_relaxed(&burst.next_burst);
+    if ((is_new || has_doubled) && open_burst(is_new ? RESERVE : 0))
+        store_relaxed(&site->next_burst, 2 * at_site);
+}
+
+static void add_gap(struct gaps *gaps, uint64_t since)
+{
+    uint64_t ticks = ticks_between(since, cpu_cycles());
+    gaps->ticks[gaps->count++ % LANE_GAPS] = ticks < UINT32_MAX ? (uint32_t)ticks : UINT32_MAX;
 }
 
 void begin_gap(void)
@@ -128,12 +161,8 @@ void begin_gap(void)
 
 void end_gap(void)
 {
-    if (self.released == 0)
-        return;
-    uint64_t ticks = ticks_between(self.released, cpu_cycles());
-    if (!was_disturbed(self.released))
-        self.gaps.ticks[self.gaps.count++ % LANE_GAPS] =
-            ticks < UINT32_MAX ? (uint32_t)ticks : UINT32_MAX;
+    if (self.released != 0 && !was_disturbed(self.released))
+        add_gap(&self.gaps, self.released);
     self.released = 0;
 }
 
@@ -149,45 +178,81 @@ void give_way_in_burst(void)
     if (self.held_count > 0 || close_burst_if_done() == 0)
         return;
     uint32_t unwoken = 0;
-    os_sleep(&unwoken, 0, os_now() + NAP_NS);
+    os_sleep(&unwoken, 0, os_now() + NAP);
     spend(NAP_COST);
 }
 
-bool count_in_burst(uint64_t label, bool traced)
+void count_disturbed(uint64_t label)
 {
-    if (load_relaxed(&burst.number) == 0 && !traced)
-        return false;
-    struct sample_group *group = &the_sample()->groups[label_group(label)];
     add_relaxed(&preload.record->sites[label_site(label)].disturbed, 1);
     add_relaxed(&the_sample()->acquisitions, 1);
-    store_relaxed(&group->next_burst, 2 * load_relaxed(&group->untraced));
-    return true;
+    add_relaxed(&the_sample()->groups[label_group(label)].traced, 1);
+    add_relaxed(&the_sample()->sites[label_site(label)].traced, 1);
+}
+
+/* Returns NULL if there is no room. */
+static struct lane *join_lane(struct own_lane *own, uint32_t number, const struct gaps *gaps)
+{
+    struct sample *sample = the_sample();
+    if (own->burst != number) {
+        *own = (struct own_lane){number, .index = add_relaxed(&sample->lanes_claimed, 1)};
+        if (own->index < SAMPLE_LANES)
+            sample->lanes[own->index] =
+                (struct lane){number, self.name, load_relaxed(&sample->acquisitions), *gaps};
+        else
+            store_relaxed(&sample->is_full, true);
+    }
+    own->sections++;
+    return own->index < SAMPLE_LANES ? &sample->lanes[own->index] : NULL;
+}
+
+static bool is_stray(uint32_t id)
+{
+    const struct sample_group *group = &the_sample()->groups[id];
+    if (load_relaxed(&burst.count) < BURSTS_BEFORE_STRAYS ||
+        load_relaxed(&group->traced) >= WELL_TRACED)
+        return false;
+    uint64_t untraced = load_relaxed(&group->untraced);
+    return untraced >= FIRST_BURST / 2 && untraced * RARE < load_relaxed(&burst.untraced) &&
+           load_relaxed(&preload.record->groups[id].waits.largest) > 0 && can_afford(RESERVE);
+}
+
+/* Its gaps are those between the thread's strays. */
+static struct lane *join_strays(void)
+{
+    if (load_relaxed(&burst.strays) == 0)
+        replace_relaxed(&burst.strays, 0, next_number());
+    struct lane *lane = join_lane(&self.strays, load_relaxed(&burst.strays), &(struct gaps){0});
+    if (lane)
+        lane->position = 0;
+    if (lane && self.strays.sections > 1)
+        add_gap(&lane->gaps, self.strays.ended);
+    return lane;
 }
 
 bool choose_section(uint64_t label, struct section *section)
 {
-    struct sample *sample = the_sample();
     uint32_t number = close_burst_if_done();
-    if (number == 0)
-        return false;
-    if (self.lane_burst != number) {
-        self.lane_burst = number;
-        self.lane_sections = 0;
-        self.lane = add_relaxed(&sample->lanes_claimed, 1);
-        if (self.lane < SAMPLE_LANES)
-            sample->lanes[self.lane] =
-                (struct lane){number, self.name, load_relaxed(&sample->acquisitions), self.gaps};
+    const struct lane *lane = NULL;
+    if (number != 0) {
+        add_relaxed(&burst.sections, 1);
+        lane = join_lane(&self.lane, number, &self.gaps);
+    } else if (is_stray(label_group(label))) {
+        lane = join_strays();
     }
-    self.lane_sections++;
-    add_relaxed(&burst.sections, 1);
-    *section = (struct section){.lane = self.lane, .site = label_site(label)};
-    return self.lane < SAMPLE_LANES;
+    if (lane)
+        *section = (struct section){.lane = (uint32_t)(lane - the_sample()->lanes),
+                                    .site = label_site(label)};
+    return lane != NULL;
 }
 
 /* The burst may have closed meanwhile, with other threads still waiting for this one's locks. */
-void pay_for_section(uint64_t nanoseconds, uint32_t events)
+void pay_for_section(const struct section *section, uint64_t nanoseconds)
 {
-    add_relaxed(&burst.events, events);
+    uint64_t now = cpu_cycles();
+    add_relaxed(&burst.events, section->event_count);
     spend(nanoseconds);
-    store_relaxed(&burst.disturbed_until, cpu_cycles());
+    store_relaxed(&burst.disturbed_until, now);
+    if (section->lane == self.strays.index)
+        self.strays.ended = now;
 }

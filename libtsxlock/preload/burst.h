@@ -1,8 +1,12 @@
 /* When to trace, under --predict (see sample.h).
  *
- * Nobody knows how long the run will be. So a burst is due whenever a group's acquisitions have
- * doubled, and the time allowed for tracing grows with the logarithm of the time that has passed.
- * Between bursts, the threads time their sections and the gaps between them.
+ * Nobody knows how long the run will be. So a burst is due whenever the acquisitions have doubled,
+ * and the time allowed for tracing grows with the logarithm of the time that has passed. One is
+ * also due when a site that has hardly been traced has become common, which is how a new phase
+ * shows. Between bursts, the threads time their sections and the gaps between them.
+ *
+ * A lock that is rarely taken can still be the one that threads wait for. Bursts miss it, so its
+ * sections are traced one by one, as *strays*. Those of a process count as one more burst.
  */
 #ifndef TSXLOCK_PRELOAD_BURST_H
 #define TSXLOCK_PRELOAD_BURST_H
@@ -22,15 +26,15 @@ void end_gap(void);
 /* Before a section: in a burst, lets the other threads have the CPU and the lock. */
 void give_way_in_burst(void);
 
-/* For every acquisition. Returns whether it is one that tracing slows. */
-bool count_in_burst(uint64_t label, bool traced);
-
-/* Whether to trace the section that begins with such an acquisition, and if so fills in its lane
- * and site. */
+/* Whether to trace the section that begins with an acquisition, and if so fills in its lane and
+ * site. */
 bool choose_section(uint64_t label, struct section *section);
 
+/* For every acquisition in a traced section. */
+void count_disturbed(uint64_t label);
+
 /* After a section has been traced, which took that much of the thread's time. */
-void pay_for_section(uint64_t nanoseconds, uint32_t events);
+void pay_for_section(const struct section *section, uint64_t nanoseconds);
 
 /* In a forked child. */
 void forget_burst(void);

@@ -108,14 +108,15 @@ uint32_t mark_stack(struct tsx_stack *stack)
         return 0;
 
     /* From the inside out, one call at a time: recursion would take the program's stack. */
-    while (load_relaxed(&stack->mark) == 0) {
+    uint32_t mark;
+    while ((mark = load_relaxed(&stack->mark)) == 0) {
         struct tsx_stack *first = stack;
         while (first->inner && load_relaxed(&first->inner->mark) == 0)
             first = first->inner;
         uint32_t inner = first->inner ? load_relaxed(&first->inner->mark) % RECORD_STACKS : 0;
         store_relaxed(&first->mark, extend_stack(inner, first->address) | RECORD_STACKS);
     }
-    return load_relaxed(&stack->mark);
+    return mark;
 }
 
 /* Another module may come to lie where this one did. */

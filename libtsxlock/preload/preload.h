@@ -44,6 +44,11 @@ struct wait {
     uint64_t called, taken;
 };
 
+struct own_lane {
+    uint32_t burst, index, sections;
+    uint64_t ended; /* its last section */
+};
+
 enum {
     MOST_HELD = 16
 };
@@ -64,7 +69,7 @@ struct self {
     /* For --predict. */
     struct tracer *tracer; /* while a section is being traced */
     uint64_t released;     /* when its last timed section ended, until the next begins */
-    uint32_t lane, lane_burst, lane_sections;
+    struct own_lane lane, strays;
     struct gaps gaps;
 };
 

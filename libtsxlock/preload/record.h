@@ -36,7 +36,7 @@ enum {
     RECORD_SHEETS = 4096, /* threads that are alive at once */
     SHEET_COUNTERS = 512,
     RECORD_SPANS = 1 << 18,
-    RECORD_SAMPLE_SIZE = 72 << 20,
+    RECORD_SAMPLE_SIZE = 80 << 20,
 
     SHALLOW_DEPTH = 8, /* of a stack: enough to get past a lock's wrappers */
     FULL_DEPTH = 64,

@@ -68,24 +68,32 @@ struct gaps {
 struct lane {
     uint32_t burst; /* from 1 */
     uint64_t thread;
-    uint64_t position; /* the sample's `acquisitions` when it began */
+    uint64_t position; /* the sample's `acquisitions` when it began; 0 for strays */
     struct gaps gaps;
 };
 
+/* Each counts acquisitions. Those that were not traced are estimated. */
 struct sample_group {
-    TSX_OWN_LINE uint64_t untraced; /* acquisitions, estimated */
-    uint64_t hand_overs;            /* those of them that waited for a signal, or woke a waiter */
-    uint64_t next_burst;            /* the value of `untraced` that calls for one */
+    TSX_OWN_LINE uint64_t traced;
+    TSX_OWN_LINE uint64_t untraced;
+    uint64_t hand_overs; /* those of them that waited for a signal, or woke a waiter */
+};
+
+struct sample_site {
+    uint64_t traced, untraced;
+    uint64_t next_burst; /* the value of `untraced` before which it calls for none */
+    uint32_t usual_hold; /* ticks, or 0 */
 };
 
 struct sample {
     uint64_t acquisitions; /* estimated */
     uint64_t spent_ns;     /* on tracing */
+    bool is_full;
     uint32_t bursts;
     uint32_t lanes_claimed, sections_claimed, events_claimed; /* each may pass its array's size */
 
     struct sample_group groups[RECORD_GROUPS];
-    uint32_t usual_holds[RECORD_SITES]; /* ticks, or 0 */
+    struct sample_site sites[RECORD_SITES];
     struct lane lanes[SAMPLE_LANES];
     struct section sections[SAMPLE_SECTIONS];
     struct event events[SAMPLE_EVENTS];

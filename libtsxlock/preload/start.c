@@ -37,7 +37,7 @@ static struct record *map_record(const char *setting)
         return NULL;
     long descriptor = syscall(SYS_openat, AT_FDCWD, path, O_RDWR | O_CLOEXEC);
     void *record = (void *)syscall(SYS_mmap, NULL, sizeof(struct record), PROT_READ | PROT_WRITE,
-                                   MAP_SHARED | MAP_NORESERVE, descriptor, 0);
+                                   MAP_SHARED | MAP_NORESERVE, descriptor, 0L);
     syscall(SYS_close, descriptor);
     if (record == MAP_FAILED)
         return NULL;

@@ -25,10 +25,10 @@ __asm__(".pushsection .text; lone_breakpoint: int3; .popsection");
 
 void start_stepper(struct stepper *stepper, bool is_careful)
 {
-    void *copy =
-        stepper->copy
-            ?: (void *)syscall(SYS_mmap, NULL, COPY_SIZE, PROT_READ | PROT_WRITE | PROT_EXEC,
-                               MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void *copy = stepper->copy
+                     ?: (void *)syscall(SYS_mmap, NULL, (size_t)COPY_SIZE,
+                                        PROT_READ | PROT_WRITE | PROT_EXEC,
+                                        MAP_PRIVATE | MAP_ANONYMOUS, -1L, 0L);
     *stepper = (struct stepper){.copy = copy != MAP_FAILED ? copy : NULL,
                                 .is_careful = is_careful || copy == MAP_FAILED,
                                 .borrowed = TSX_NO_REGISTER};

@@ -3,10 +3,13 @@
 #include "burst.h"
 #include "calls.h"
 #include "sheet.h"
+#include "support/module.h"
+#include "support/unwind_table.h"
 
 enum {
     TICKS_FOR_CREDIT = 8192, /* that must pass to pay for timing one more hold */
     MOST_CREDIT = 1 << 16,
+    LONGEST_WRAPPER = 640, /* bytes */
     LONG_NS = 100000,
     LONG_SPAN_NS = 10000,
 };
@@ -68,8 +71,18 @@ static bool returns_to(const struct tsx_stack *stack, const void *address)
     return stack != NULL;
 }
 
-/* A function that returned while the lock was held is a wrapper. The innermost that did not is the
- * one whose return address is still on the stack at the release. */
+static bool is_in_short_function(const void *return_address)
+{
+    struct tsx_module module;
+    struct tsx_unwind_entry function;
+    return tsx_module_at(return_address, &module) && module.unwind_index &&
+           tsx_find_unwind_entry(module.unwind_index, (uintptr_t)return_address - 1, &function) &&
+           function.size <= LONGEST_WRAPPER;
+}
+
+/* A short function that returned while the lock was held is a wrapper. A long one has more likely
+ * let go of its caller's lock for a while. The innermost that did not return is the one whose
+ * return address is still on the stack at the release. */
 static void find_wrappers(struct record_site *site, const struct tsx_stack *taker,
                           struct tsx_caller releaser)
 {
@@ -77,6 +90,8 @@ static void find_wrappers(struct record_site *site, const struct tsx_stack *take
     uint32_t depth = depth_of(taker), wrappers = 0;
     for (; depth > 1; taker = taker->inner, depth--) {
         if (depth <= SHALLOW_DEPTH && returns_to(now, taker->address))
+            wrappers = depth - 2;
+        if (depth - 1 <= wrappers && !is_in_short_function(taker->inner->address))
             wrappers = depth - 2;
     }
     store_relaxed(&site->wrappers, wrappers + 1);

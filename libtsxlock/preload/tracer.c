@@ -60,7 +60,7 @@ static void publish(const struct tracer *tracer)
     uint32_t first = add_relaxed(&sample->events_claimed, count);
     uint32_t index = add_relaxed(&sample->sections_claimed, 1);
     if (first > SAMPLE_EVENTS - count || index >= SAMPLE_SECTIONS) {
-        store_relaxed(&sample->lanes_claimed, SAMPLE_LANES); /* which ends all tracing */
+        store_relaxed(&sample->is_full, true);
         return;
     }
     memcpy(&sample->events[first], tracer->events, count * sizeof *tracer->events);
@@ -79,8 +79,7 @@ void end_section(struct tracer *tracer, ucontext_t *context)
     else if (tracer->trap_was_blocked)
         mask_trap(SIG_BLOCK);
     publish(tracer);
-    pay_for_section(os_read_clock(CLOCK_THREAD_CPUTIME_ID) - tracer->began_ns,
-                    tracer->section.event_count);
+    pay_for_section(&tracer->section, os_read_clock(CLOCK_THREAD_CPUTIME_ID) - tracer->began_ns);
     self.tracer = NULL;
     __atomic_fetch_and(&tracers_in_use, ~(UINT64_C(1) << (tracer - tracers)), __ATOMIC_RELEASE);
 }
@@ -88,14 +87,15 @@ void end_section(struct tracer *tracer, ucontext_t *context)
 struct event *add_event(struct tracer *tracer, enum event_kind kind, uint32_t stack)
 {
     struct event *event = &tracer->events[tracer->section.event_count++];
-    *event = (struct event){.kind = kind, .step = tracer->section.steps, .stack = stack};
+    *event = (struct event){.kind = (uint8_t)kind, .step = tracer->section.steps, .stack = stack};
     return event;
 }
 
 bool trace_acquisition(bool traced, const void *lock, uint64_t label, bool only_tried)
 {
-    if (!count_in_burst(label, traced) || (!traced && (self.tracer || !begin_section(label))))
+    if (!traced && (self.tracer || !begin_section(label)))
         return false;
+    count_disturbed(label);
     struct tracer *tracer = self.tracer;
     uint64_t key = label >> SITE_BITS;
     if (tracer->lock_count == MOST_HELD) {

@@ -8,25 +8,13 @@
 #include "tools/common/lasting.h"
 #include "tools/common/stored.h"
 
+/* Of the worst conflict's count, for another to be shown. */
+#define NOTABLE_PART 0.05
+
 static void print_item(FILE *stream, const char *heading, const char *text)
 {
     if (text != NULL)
         print_wrapped(stream, phrase("    %-8s", heading), text);
-}
-
-/* A busy lock only follows from another thread's abort, so it comes last whatever its count. */
-static const char *main_cause(json_t *aborts)
-{
-    const char *main = NULL;
-    double most = 0;
-    FOR_EACH_KEY (cause, aborts) {
-        const double count = field_number(aborts, cause);
-        if (count > most && strcmp(cause, "lock_busy") != 0) {
-            main = cause;
-            most = count;
-        }
-    }
-    return main == NULL && field_number(aborts, "lock_busy") > 0 ? "lock_busy" : main;
 }
 
 static const char *access_text(const json_t *access)
@@ -34,38 +22,39 @@ static const char *access_text(const json_t *access)
     return phrase("the %s at %s", field_text(access, "access", "access"), place_text(access));
 }
 
-static const char *worst_conflict(const json_t *document, const char *lock)
+/* The worst of each kind of sharing, since they call for different cures. */
+static void print_conflicts(FILE *stream, const json_t *document, const char *lock)
 {
+    const json_t *worst = NULL;
     FOR_EACH (conflict, field_objects(document, "conflicts")) {
-        if (!field_is(conflict, "lock", lock))
+        const bool is_false = field_flag(conflict, "false_sharing");
+        if (!field_is(conflict, "lock", lock) ||
+            (worst != NULL && is_false == field_flag(worst, "false_sharing")))
             continue;
-        const char *sharing =
-            field_flag(conflict, "false_sharing") ? "false sharing" : "true sharing";
-        return phrase("%s: %s aborts %s",
-                      joined(sharing, " of ", field_text(conflict, "object", NULL)),
-                      access_text(field_object(conflict, "aggressor")),
-                      access_text(field_object(conflict, "victim")));
+        if (field_number(conflict, "count") < NOTABLE_PART * field_number(worst, "count"))
+            return;
+        print_item(stream, worst == NULL ? "aborts" : "",
+                   phrase("%s: %s aborts %s",
+                          joined(is_false ? "false sharing" : "true sharing", " of ",
+                                 field_text(conflict, "object", NULL)),
+                          access_text(field_object(conflict, "aggressor")),
+                          access_text(field_object(conflict, "victim"))));
+        if (worst != NULL)
+            return;
+        worst = conflict;
     }
-    return NULL;
 }
 
-static const char *worst_abort_site(const json_t *predicted, const char *cause)
+static void print_abort_site(FILE *stream, const json_t *predicted, const char *cause)
 {
-    FOR_EACH (site, field_objects(predicted, "abort_sites"))
-        if (field_is(site, "cause", cause))
-            return joined(field_text(site, "detail", NULL), " at ", place_text(site));
-    return NULL;
-}
-
-static const char *aborts_text(const json_t *document, const json_t *lock, const json_t *predicted)
-{
-    const char *cause = main_cause(field_object(predicted, "aborts"));
-    if (cause == NULL)
-        return NULL;
-    const char *where = strcmp(cause, "conflict") == 0
-                            ? worst_conflict(document, field_text(lock, "name", ""))
-                            : worst_abort_site(predicted, cause);
-    return joined(phrase("mostly \"%s\"", cause), ", by ", where);
+    FOR_EACH (site, field_objects(predicted, "abort_sites")) {
+        if (!field_is(site, "cause", cause))
+            continue;
+        const char *what = joined(strcmp(cause, "capacity") == 0 ? cause : NULL, ", in ",
+                                  field_text(site, "detail", NULL));
+        print_item(stream, "aborts", joined(what, " at ", place_text(site)));
+        return;
+    }
 }
 
 static const char *lines_text(const json_t *predicted)
@@ -85,19 +74,15 @@ static void print_lock(FILE *stream, const json_t *document, const json_t *lock)
     const json_t *predicted = field_object(lock, "predicted");
     const char *name = shortened(field_text(lock, "name", ""), NAME_WIDTH);
     const char *sections = counted(fmax(field_number(predicted, "sections"), 0), "section");
-    const double elided = field_number(predicted, "elided");
-    const double ratio = field_number(predicted, "time_ratio");
-    if (isnan(elided)) {
-        print_wrapped(stream, "  ",
-                      joined(phrase("%s: unavailable (%s)", name, sections), ": ",
-                             field_text(predicted, "reason", NULL)));
-        return;
-    }
+    const char *cause = field_text(predicted, "cause", NULL);
     print_wrapped(stream, "  ",
-                  phrase("%s: %s would be elided%s (%s)", name, share_text(elided),
-                         isnan(ratio) ? "" : phrase(", in %.2f times a mutex's time", ratio),
-                         sections));
-    print_item(stream, "aborts", aborts_text(document, lock, predicted));
+                  phrase("%s: %s elided, in %.2f times a mutex's time (%s)", name,
+                         share_text(field_number(predicted, "elided")),
+                         field_number(predicted, "time_ratio"), sections));
+    if (cause != NULL && strcmp(cause, "conflict") == 0)
+        print_conflicts(stream, document, name);
+    else if (cause != NULL)
+        print_abort_site(stream, predicted, cause);
     print_item(stream, "size", lines_text(predicted));
     print_item(stream, "advice", field_text(predicted, "advice", NULL));
 }
@@ -115,8 +100,24 @@ void print_predicted(FILE *stream, const json_t *document, size_t most)
                       phrase("A prediction is unavailable (%s): %s.", sections, reason));
         return;
     }
-    fprintf(stream, "Predicted for elision, by replaying %s on a simulated machine:\n\n", sections);
+    print_wrapped(stream, "",
+                  phrase("Predicted for elision, by replaying %s on a %s:", sections,
+                         field_text(field_object(prediction, "machine"), "cpu", "")));
+    fputc('\n', stream);
     const json_t *locks = field_objects(document, "locks");
-    for (size_t i = 0; i < json_array_size(locks) && i < most; i++)
-        print_lock(stream, document, json_array_get(locks, i));
+    json_t *unavailable = json_object(); /* names, by the reason */
+    for (size_t i = 0; i < json_array_size(locks) && i < most; i++) {
+        const json_t *lock = json_array_get(locks, i);
+        const char *why = field_text(field_object(lock, "predicted"), "reason", NULL);
+        if (why == NULL)
+            print_lock(stream, document, lock);
+        else
+            json_object_set_new(unavailable, why,
+                                json_string(joined(field_text(unavailable, why, NULL), ", ",
+                                                   field_text(lock, "name", ""))));
+    }
+    FOR_EACH_KEY (why, unavailable)
+        print_wrapped(stream, "  ",
+                      phrase("%s: unavailable, since %s.", field_text(unavailable, why, ""), why));
+    json_decref(unavailable);
 }

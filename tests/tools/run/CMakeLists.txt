@@ -2,6 +2,7 @@ if(NOT TARGET tsx-run)
   return()
 endif()
 
+add_subdirectory(predict)
 add_subdirectory(swap)
 
 tsx_add_test(run SOURCES counts_test.c identity_test.c launch_test.c messages_test.c outputs_test.c

@@ -10,8 +10,10 @@
 
 /* Elision works if this share is elided, with so few aborts for each acquisition. */
 static const double mostly_elided = 0.8, few_aborts = 0.1;
+static const double negligible_aborts = 0.02;
 /* Of the time under the better lock that does not elide. */
 static const double clear_gain = 0.9;
+static const double much_true_sharing = 0.25;
 
 /* Every fallback aborts the other threads too, as a conflict or a busy lock. The findings leave
  * those out, and so show what made it fall back. */
@@ -20,6 +22,21 @@ struct obstacle {
     const json_t *worst;
     double aborts; /* of all causes */
 };
+
+/* Padding is of no use if much of the sharing is true. */
+static const json_t *conflict_to_mend(json_t *conflicts)
+{
+    const json_t *worst_true = NULL;
+    double true_count = 0, count = 0;
+    FOR_EACH (conflict, conflicts) {
+        count += field_number(conflict, "count");
+        if (field_flag(conflict, "false_sharing"))
+            continue;
+        worst_true = worst_true ?: conflict;
+        true_count += field_number(conflict, "count");
+    }
+    return true_count > much_true_sharing * count ? worst_true : json_array_get(conflicts, 0);
+}
 
 static struct obstacle find_obstacle(json_t *abort_sites, json_t *conflicts)
 {
@@ -37,7 +54,7 @@ static struct obstacle find_obstacle(json_t *abort_sites, json_t *conflicts)
         obstacle.aborts += count;
         if (count > most) {
             obstacle.cause = cause_keys[cause];
-            obstacle.worst = worst;
+            obstacle.worst = cause == CAUSE_CONFLICT ? conflict_to_mend(conflicts) : worst;
             most = count;
         }
     }
@@ -104,6 +121,9 @@ static const char *advise(const json_t *predicted, struct obstacle obstacle, dou
 void add_advice(json_t *predicted, double acquisitions, json_t *conflicts)
 {
     struct obstacle obstacle = find_obstacle(field_objects(predicted, "abort_sites"), conflicts);
+    if (field_number(predicted, "elided") >= mostly_elided &&
+        obstacle.aborts < negligible_aborts * acquisitions)
+        obstacle.cause = NULL;
     json_object_set_new(predicted, "cause", json_text(obstacle.cause));
     json_object_set_new(predicted, "advice", json_text(advise(predicted, obstacle, acquisitions)));
 }

@@ -13,14 +13,13 @@
 #include "machine/describe.h"
 #include "support/json.h"
 #include "support/process.h"
-#include "support/progress.h"
 #include "tally.h"
 #include "tools/common/lasting.h"
 #include "tools/common/stored.h"
 
-/* Seconds after which no further replay begins, at each pace; and after which one is stopped. */
+/* Seconds of processor time after which no further replay begins, at each pace. */
 static const double time_for_pace[] = {[PACE_TRUE] = 0.8, [PACE_HURRIED] = 0.2};
-static const double longest_replay = 20;
+static const double longest_replay = 60; /* by the clock */
 
 static const double few_cut = 0.1;
 
@@ -28,6 +27,7 @@ struct predictor {
     struct sorted_sample sample;
     const tsx_sim_config_t *machine;
     const char *replayer;
+    double seconds;          /* that the replays have taken */
     size_t sections, bursts; /* that were replayed */
     const char *failure;     /* of the last replay that failed */
 };
@@ -40,7 +40,7 @@ const char *prediction_obstacle(void)
 }
 
 /* Returns NULL, or why it failed. */
-static const char *run_replayer(const struct predictor *predictor, int file)
+static const char *run_replayer(struct predictor *predictor, int file)
 {
     const char *const arguments[] = {predictor->replayer, path_of(file), NULL};
     process_t process;
@@ -56,6 +56,7 @@ static const char *run_replayer(const struct predictor *predictor, int file)
             joined(phrase("the replay %s", ending), ": ",
                    phrase("%.*s", (int)strcspn(process.errors.text, "\n"), process.errors.text));
     }
+    predictor->seconds += process.usage.cpu_seconds;
     process_free(&process);
     return failure;
 }
@@ -97,8 +98,8 @@ static bool has_open_lock(const struct profile *profile, const struct burst *bur
 static void replay_bursts(struct predictor *predictor, enum pace pace)
 {
     const struct sorted_sample *sample = &predictor->sample;
-    double deadline = monotonic_seconds() + time_for_pace[pace];
-    for (size_t i = 0; i < sample->burst_count && monotonic_seconds() < deadline; i++) {
+    double deadline = predictor->seconds + time_for_pace[pace];
+    for (size_t i = 0; i < sample->burst_count && predictor->seconds < deadline; i++) {
         const struct burst *burst = &sample->bursts[i];
         if (!has_open_lock(sample->profile, burst) || !replay_burst(predictor, burst, pace) ||
             pace == PACE_HURRIED)
@@ -129,12 +130,11 @@ static void replay_all(struct predictor *predictor)
 static const char *why_unavailable(const struct lock *lock)
 {
     if (lock->crosses_processes)
-        return "processes share it, and a replay has the threads of only one";
+        return "a replay has the threads of one process, and several may share this lock";
     if (lock->tally->sections < ENOUGH_SECTIONS)
-        return phrase("too few sections were traced, and it takes %d", ENOUGH_SECTIONS);
-    return lock->tally->replayed.runs < ENOUGH_SECTIONS
-               ? "too few of its sections came up in the replay"
-               : NULL;
+        return phrase("too few sections were traced (under %d)", ENOUGH_SECTIONS);
+    return lock->tally->replayed.runs < ENOUGH_SECTIONS ? "too few sections came up in the replay"
+                                                        : NULL;
 }
 
 static json_t *describe_unavailable(const struct lock *lock, const char *reason)
@@ -217,6 +217,9 @@ void add_prediction(const struct profile *profile)
         reason = predictor.failure ?: "the program took too few locks for any to be traced";
     else if (predictor.failure != NULL)
         profile_add_limit(profile, "Some traced sections are left out: %s.", predictor.failure);
+    if (recorded_flag(&predictor.sample.raw->is_full))
+        profile_add_limit(profile, "The sample was full before the run ended, so the prediction "
+                                   "leaves out what came later.");
     json_object_set_new(profile->document, "prediction",
                         json_pack("{s:o, s:o, s:o, s:o}", "machine",
                                   machine_describe_simulated(machine), "sections",

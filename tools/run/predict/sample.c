@@ -60,7 +60,7 @@ static void time_site(const struct sorted_sample *sample, struct timed_section *
     while (whole < count && is_whole(&sections[whole]))
         whole++;
     uint32_t site = sections->traced.site;
-    double usual = sample->raw->usual_holds[site];
+    double usual = sample->raw->sites[site].usual_hold;
     double ticks_for_step = usual > 0 && 2 * whole > count
                                 ? usual / fmax(sections[whole / 2].traced.steps, 1)
                                 : usual_ticks_for_step;
@@ -138,18 +138,44 @@ static double position_of(const struct burst *burst)
     return (double)burst->sections->lane->position;
 }
 
-/* Each acquisition of the run goes to the burst that came nearest to it. */
-static void weigh_bursts(const struct sorted_sample *sample)
+/* Each acquisition of the run goes to the burst that came nearest to it. Strays get next to none.
+ */
+static void weigh_by_position(const struct sorted_sample *sample)
 {
-    double start = 0;
-    for (size_t i = 0; i < sample->burst_count; i++) {
-        struct burst *burst = &sample->bursts[i];
-        double end = i + 1 < sample->burst_count ? (position_of(burst) + position_of(burst + 1)) / 2
-                                                 : (double)sample->raw->acquisitions;
-        burst->weight = fmax(end - start, 1);
-        start = end;
+    double end = (double)sample->raw->acquisitions;
+    struct burst *later = NULL;
+    for (struct burst *burst = sample->bursts + sample->burst_count; burst-- > sample->bursts;) {
+        burst->weight = 1;
+        if (position_of(burst) == 0)
+            continue;
+        if (later != NULL) {
+            double middle = (position_of(burst) + position_of(later)) / 2;
+            later->weight = fmax(end - middle, 1);
+            end = middle;
+        }
+        burst->weight = fmax(end, 1);
+        later = burst;
     }
-    qsort(sample->bursts, sample->burst_count, sizeof *sample->bursts, heaviest_first);
+}
+
+/* A phase of the program may begin anywhere between two bursts. So each site's acquisitions are
+ * then shared among just the bursts that saw it. */
+static void weigh_by_site(const struct sorted_sample *sample)
+{
+    double *claims = lasting_array(RECORD_SITES, sizeof *claims);
+    struct burst *const end = sample->bursts + sample->burst_count;
+    for (const struct burst *burst = sample->bursts; burst < end; burst++)
+        for (size_t i = 0; i < burst->section_count; i++)
+            claims[burst->sections[i].traced.site] += burst->weight / (double)burst->section_count;
+    for (struct burst *burst = sample->bursts; burst < end; burst++) {
+        double claim = burst->weight / (double)burst->section_count;
+        burst->weight = 0;
+        for (size_t i = 0; i < burst->section_count; i++) {
+            uint32_t site = burst->sections[i].traced.site;
+            burst->weight += (double)sample->profile->site_of_id[site]->counts[COUNT_DONE] * claim /
+                             claims[site];
+        }
+    }
 }
 
 struct sorted_sample sort_sample(const struct profile *profile)
@@ -167,7 +193,9 @@ struct sorted_sample sort_sample(const struct profile *profile)
             sample.bursts[sample.burst_count++].sections = section;
         sample.bursts[sample.burst_count - 1].section_count++;
     }
-    weigh_bursts(&sample);
+    weigh_by_position(&sample);
+    weigh_by_site(&sample);
+    qsort(sample.bursts, sample.burst_count, sizeof *sample.bursts, heaviest_first);
     return sample;
 }
 

@@ -17,7 +17,7 @@ struct timed_section {
 struct burst {
     const struct timed_section *sections; /* by lane */
     size_t section_count;
-    double weight; /* the acquisitions of the run that it stands for */
+    double weight; /* the sections of the run that it stands for */
 };
 
 struct sorted_sample {

@@ -205,10 +205,7 @@ void tally_replay(const struct sorted_sample *sample, const struct burst *burst,
                   const struct replay *replay, struct lock *const *locks)
 {
     const struct replay_outcome *outcome = &replay->outcome;
-    double acquisitions = 0;
-    for (uint32_t i = 0; i < replay->script.class_count; i++)
-        acquisitions += (double)outcome->classes[i].stats.acquisitions;
-    double scale = burst->weight / fmax(acquisitions, 1);
+    double scale = burst->weight / fmax(outcome->sections, 1);
     for (uint32_t i = 0; i < replay->script.class_count; i++) {
         if (is_wanted(locks[i], &outcome->classes[i]))
             add_class(&locks[i]->tally->replayed, &outcome->classes[i], scale);

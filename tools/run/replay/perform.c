@@ -218,7 +218,10 @@ void perform(void *performance)
     for (uint32_t i = 0; i < script->thread_count; i++)
         pthread_join(threads[i], NULL);
 
-    for (uint32_t i = 0; stage.contender == CONTENDER_RTM && i < script->class_count; i++) {
+    if (stage.contender != CONTENDER_RTM)
+        return;
+    stage.outcome->sections = stage.sections_run;
+    for (uint32_t i = 0; i < script->class_count; i++) {
         stage.outcome->classes[i].stats = (tsx_stats_t)TSX_STATS_INIT;
         tsx_class_stats(classes[i], &stage.outcome->classes[i].stats);
     }

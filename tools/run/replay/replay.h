@@ -88,6 +88,7 @@ struct replay_finding {
 
 struct replay_outcome {
     struct replay_class classes[REPLAY_CLASSES];
+    uint32_t sections; /* that were run under `rtm` */
     uint32_t finding_count;
     struct replay_finding findings[REPLAY_FINDINGS];
 };

@@ -3,10 +3,9 @@ if(NOT TARGET tsxlock-posix)
   return()
 endif()
 
-file(GLOB swap CONFIGURE_DEPENDS swap*.c)
 add_library(tsxlock-preload MODULE
-  burst.c entries.c glibc.c groups.c pthread.c sheet.c start.c step.c stepper.c threads.c timing.c
-  tracer.c trap.c watch.c ${swap})
+  burst.c entries.c glibc.c groups.c pthread.c sheet.c start.c step.c stepper.c swap.c
+  swap_condition.c swap_fork.c swap_spin.c threads.c timing.c tracer.c trap.c watch.c)
 target_link_libraries(tsxlock-preload PRIVATE
   tsxlock-posix tsx-call-stack tsx-instruction ${CMAKE_DL_LIBS})
 if(TSX_HAVE_ZYDIS)
@@ -15,10 +14,6 @@ endif()
 # Tracing changes return addresses, which a shadow stack forbids.
 target_compile_options(tsxlock-preload PRIVATE -fno-plt -fcf-protection=none)
 target_link_options(tsxlock-preload PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,defs)
-file(STRINGS swap_baseline.c wrapped REGEX "^WRAP")
-list(TRANSFORM wrapped REPLACE "^WRAP.([a-z_]+).*" "LINKER:--wrap=pthread_\\1")
-target_link_options(tsxlock-preload PRIVATE ${wrapped})
-set_source_files_properties(swap_condition.c PROPERTIES COMPILE_OPTIONS -fno-exceptions)
 set_target_properties(tsxlock-preload PROPERTIES C_VISIBILITY_PRESET hidden
   LIBRARY_OUTPUT_DIRECTORY "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/tsxlock")
 tsx_strict(tsxlock-preload)

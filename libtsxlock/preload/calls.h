@@ -52,9 +52,6 @@ bool swap_start(tsx_backend_t backend, tsx_observer_t *observer);
 extern const struct lock_calls swap_locks[KIND_CONDITION];
 extern const struct condition_calls swap_conditions;
 
-/* Of an object that has been set up. Without --lock, a spin lock never is. */
-enum exemption swap_exemption(enum object_kind kind, const void *object);
-
 /* Whether the calling thread is in a transaction of the library's. */
 bool swap_is_eliding(void);
 

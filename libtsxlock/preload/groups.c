@@ -6,23 +6,22 @@ enum {
     /* Static objects that one stack may bring, each with a group of its own. Any more are probably
      * an array. */
     MOST_VARIABLES = 16,
-    TABLE_BITS = 20,
 };
 
-/* Each is an address, with a group below it. Neighbours share a page, so few pages are used. */
-static uint64_t table[1 << TABLE_BITS];
+uint64_t group_table[GROUP_TABLE_SIZE];
+
+static bool is_in(const uint64_t *cell, struct object object)
+{
+    return (load_relaxed(cell) ^ make_cell(object, 0)) < RECORD_GROUPS;
+}
 
 /* The one that has the object, or else the one to use. */
-static uint64_t *cell_of(const void *object)
+static uint64_t *cell_of(struct object object)
 {
-    uintptr_t word = (uintptr_t)object / sizeof(pthread_spinlock_t);
-    uint32_t first = (uint32_t)(word + scatter(word >> TABLE_BITS)) % (1 << TABLE_BITS);
-    uint64_t *cells[] = {&table[first], &table[first ^ 1]};
-    for (int way = 0; way < 2; way++) {
-        if (load_relaxed(cells[way]) >> GROUP_BITS == (uintptr_t)object)
-            return cells[way];
-    }
-    return cells[load_relaxed(cells[0]) != 0 && load_relaxed(cells[1]) == 0];
+    uint32_t index = first_cell_of(object.address);
+    uint64_t *first = &group_table[index], *second = &group_table[index ^ 1];
+    bool has_room = load_relaxed(first) == 0 || is_in(first, object);
+    return is_in(second, object) || (!has_room && load_relaxed(second) == 0) ? second : first;
 }
 
 static uint32_t add_group(enum object_kind kind, enum origin origin, uint64_t where)
@@ -76,9 +75,10 @@ static void count_object(struct record_group *group, enum exemption exemption)
 }
 
 /* Threads that first use an object together may each give it a group. Any will do. */
-static uint32_t assign_group(struct object object, enum origin origin, struct tsx_caller caller)
+static uint32_t assign_group(struct object object, enum origin origin,
+                             const struct tsx_caller *caller)
 {
-    uint32_t stack = stack_id(tsx_stack_take(caller, SHALLOW_DEPTH));
+    uint32_t stack = stack_id(tsx_stack_take(*caller, SHALLOW_DEPTH));
     location_t location = locate(object.address);
     uint32_t group = location != 0 ? choose_static_group(object.kind, location, stack)
                                    : add_group(object.kind, origin, stack);
@@ -88,27 +88,24 @@ static uint32_t assign_group(struct object object, enum origin origin, struct ts
     if (tag)
         store_relaxed(tag, make_tag(group));
     else
-        store_relaxed(cell_of(object.address), (uintptr_t)object.address << GROUP_BITS | group);
+        store_relaxed(cell_of(object), make_cell(object, group));
     return group;
 }
 
-void add_to_group(struct object object, struct tsx_caller caller)
+void add_to_group(struct object object, const struct tsx_caller *caller)
 {
     assign_group(object, ORIGIN_CREATED, caller);
 }
 
-uint32_t find_untagged_group(struct object object, struct tsx_caller caller)
+uint32_t search_for_group(struct object object, const struct tsx_caller *caller)
 {
-    uint64_t cell = tag_of(object) ? 0 : load_relaxed(cell_of(object.address));
-    uint32_t group = cell % RECORD_GROUPS;
-    bool known = cell >> GROUP_BITS == (uintptr_t)object.address &&
-                 (group == 0 || group_kind(preload.record->group_keys[group]) == object.kind);
-    return known ? group : assign_group(object, ORIGIN_FIRST_USED, caller);
+    if (!tag_of(object) && is_in(cell_of(object), object))
+        return load_relaxed(cell_of(object)) % RECORD_GROUPS;
+    return assign_group(object, ORIGIN_FIRST_USED, caller);
 }
 
 void remove_from_group(struct object object)
 {
-    uint64_t *cell = tag_of(object) ? NULL : cell_of(object.address);
-    if (cell && load_relaxed(cell) >> GROUP_BITS == (uintptr_t)object.address)
-        store_relaxed(cell, 0);
+    if (!tag_of(object) && is_in(cell_of(object), object))
+        store_relaxed(cell_of(object), 0);
 }

@@ -7,7 +7,7 @@
 #ifndef TSXLOCK_PRELOAD_GROUPS_H
 #define TSXLOCK_PRELOAD_GROUPS_H
 
-#include "calls.h"
+#include "exemption.h"
 #include "preload.h"
 
 struct object {
@@ -16,18 +16,38 @@ struct object {
     enum exemption exemption;
 };
 
+enum {
+    GROUP_TABLE_SIZE = 1 << 20
+};
+
 #pragma GCC visibility push(hidden)
 
+/* See make_cell(). An object is in its first cell, or in the one beside that. */
+extern uint64_t group_table[GROUP_TABLE_SIZE];
+
 /* For an object that `caller` has just set up. */
-void add_to_group(struct object object, struct tsx_caller caller);
-uint32_t find_untagged_group(struct object object, struct tsx_caller caller);
+void add_to_group(struct object object, const struct tsx_caller *caller);
+uint32_t search_for_group(struct object object, const struct tsx_caller *caller);
 void remove_from_group(struct object object);
 
 #pragma GCC visibility pop
 
+/* Neighbours share a page of the table, so few pages are used. */
+static inline uint32_t first_cell_of(const void *object)
+{
+    uintptr_t word = (uintptr_t)object / sizeof(pthread_spinlock_t);
+    return (uint32_t)(word + scatter(word / GROUP_TABLE_SIZE)) % GROUP_TABLE_SIZE;
+}
+
+/* The kind keeps an object from passing for one that lay there before it. */
+static inline uint64_t make_cell(struct object object, uint32_t group)
+{
+    return ((uintptr_t)object.address * OBJECT_KINDS + object.kind) << GROUP_BITS | group;
+}
+
 static ALWAYS_INLINE struct object object_at(enum object_kind kind, void *address)
 {
-    return (struct object){address, kind, swap_exemption(kind, address)};
+    return (struct object){address, kind, exemption_of(kind, address)};
 }
 
 /* glibc uses the list only of a robust mutex, and libtsxlock lies there. */
@@ -47,11 +67,13 @@ static ALWAYS_INLINE uint32_t make_tag(uint32_t group)
     return ((uint32_t)preload.settings.started | 1) << GROUP_BITS | group;
 }
 
-static ALWAYS_INLINE uint32_t group_of(struct object object, struct tsx_caller caller)
+static ALWAYS_INLINE uint32_t group_of(struct object object, const struct tsx_caller *caller)
 {
     const uint32_t *tag = tag_of(object);
-    uint32_t group = tag ? load_relaxed(tag) ^ make_tag(0) : RECORD_GROUPS;
-    return likely(group < RECORD_GROUPS) ? group : find_untagged_group(object, caller);
+    uint64_t group =
+        tag ? load_relaxed(tag) ^ make_tag(0)
+            : load_relaxed(&group_table[first_cell_of(object.address)]) ^ make_cell(object, 0);
+    return likely(group < RECORD_GROUPS) ? (uint32_t)group : search_for_group(object, caller);
 }
 
 #endif

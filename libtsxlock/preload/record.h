@@ -132,6 +132,7 @@ struct record_group {
     bool swapped;  /* whether any of its objects ran on libtsxlock */
     bool on_glibc; /* and any on glibc */
     bool crosses_processes;
+    bool bypassed; /* a swapped one was also taken by a call that went straight to glibc */
 
     struct histogram waits; /* of calls that had to wait */
     struct histogram holds; /* estimated, from a sample of the acquisitions */
@@ -233,11 +234,17 @@ struct record_settings {
     uint64_t size; /* of the record, which tells a library of another version or word size */
     double ticks_per_ns;
     uint64_t started;
-    tsx_backend_t backend; /* TSX_BACKEND_DEFAULT leaves the locks with glibc */
+    tsx_backend_t backend; /* TSX_BACKEND_DEFAULT without --lock */
     uint32_t depth;        /* of the stacks of sites */
     bool timeline;
     bool predict;
 };
+
+/* The backend `mutex` stands for glibc's locks, which the program has already. */
+static inline bool replaces_glibc(tsx_backend_t backend)
+{
+    return backend != TSX_BACKEND_DEFAULT && backend != TSX_BACKEND_MUTEX;
+}
 
 struct record {
     TSX_OWN_LINE struct record_settings settings;

@@ -66,7 +66,7 @@ static void attach(void)
     add_relaxed(&record->programs, 1);
     preload.settings = record->settings;
     preload.clock_cost = measure_clock_cost();
-    if (preload.settings.backend != TSX_BACKEND_DEFAULT) {
+    if (replaces_glibc(preload.settings.backend)) {
         preload.elides = swap_start(preload.settings.backend, watch_swapped);
         preload.swaps = true;
     }

@@ -8,7 +8,7 @@
 #include "tracer.h"
 
 enum {
-    MOST_EFFORT = 50000, /* about a tenth of a second */
+    MOST_EFFORT = 20000, /* about a tenth of a second */
     EVENTS_FOR_STEP = 8, /* room for one instruction's, a lock call's, and the last */
     LINES_BEYOND_L1 = 1024,
     LONGEST_ACCESS = 1 << 18, /* of a repeated instruction, as far as it is recorded */

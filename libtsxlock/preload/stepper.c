@@ -12,7 +12,7 @@ enum {
     MOST_COPIED = 32, /* instructions */
     MOST_EMULATED =
         8, /* calls write below the stack pointer, and the signal's frame is not far off */
-    EFFORT_OF_FLAG = 8,
+    EFFORT_OF_FLAG = 3,
 };
 
 static const int places[TSX_REGISTERS] = {

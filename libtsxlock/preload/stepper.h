@@ -1,9 +1,9 @@
 /* Having the program's next instruction run, and getting a SIGTRAP afterwards.
  *
- * The processor's trap flag does just that, but in a virtual machine each of its traps takes over
- * ten times as long as a breakpoint's. So a *copy* of the instruction runs instead, together with
- * those that follow it and touch no memory, and ends in a breakpoint. A jump, call or return needs
- * no running, but only changes the registers.
+ * The processor's trap flag does just that, but in a virtual machine each of its traps takes
+ * several times as long as a breakpoint's. So a *copy* of the instruction runs instead, together
+ * with those that follow it and touch no memory, and ends in a breakpoint. A jump, call or return
+ * needs no running, but only changes the registers.
  *
  * A fault in a copy has the wrong address, which a program's handler may look at. So such a program
  * gets the trap flag, as does one that may have no memory that is both writable and executable.

@@ -1,13 +1,6 @@
 /* The program's locks on libtsxlock, and which of them stay with glibc. */
 #include "swap.h"
 
-/* Flags in the `__kind` of glibc's mutex. A robust one is marked as shared too. */
-enum {
-    MUTEX_ROBUST = 16,
-    MUTEX_PRIORITY = 32 | 64, /* inheritance, or a ceiling */
-    MUTEX_SHARED = 128,
-};
-
 static tsx_class_t *only_class;
 
 tsx_class_t *tsxlock_posix_class(const void *lock, const void *creator)
@@ -31,27 +24,6 @@ bool swap_start(tsx_backend_t backend, tsx_observer_t *observer)
 bool swap_is_eliding(void)
 {
     return tsxlock_is_eliding();
-}
-
-static enum exemption exemption_of_mutex(const pthread_mutex_t *mutex)
-{
-    int flags = load_relaxed(&mutex->__data.__kind);
-    if (likely(!(flags & (MUTEX_ROBUST | MUTEX_PRIORITY | MUTEX_SHARED))))
-        return NOT_EXEMPT;
-    if (flags & MUTEX_ROBUST)
-        return EXEMPT_ROBUST;
-    return flags & MUTEX_PRIORITY ? EXEMPT_PRIORITY : EXEMPT_SHARED;
-}
-
-enum exemption swap_exemption(enum object_kind kind, const void *object)
-{
-    if (likely(kind == KIND_MUTEX))
-        return exemption_of_mutex(object);
-    if (kind == KIND_SPIN)
-        return spin_mutex(object) ? NOT_EXEMPT : EXEMPT_NO_ROOM;
-    bool shared = kind == KIND_RWLOCK ? ((const pthread_rwlock_t *)object)->__data.__shared
-                                      : is_shared_condition(object);
-    return shared ? EXEMPT_SHARED : NOT_EXEMPT;
 }
 
 static int mutex_try(void *lock, enum call_kind call, const void *site)
@@ -98,7 +70,7 @@ static int rwlock_release(void *lock)
 
 static int rwlock_adopt(void *lock)
 {
-    bool swapped = swap_exemption(KIND_RWLOCK, lock) == NOT_EXEMPT;
+    bool swapped = exemption_of(KIND_RWLOCK, lock) == NOT_EXEMPT;
     return swapped ? tsxlock_posix_rwlock_init(lock, NULL) : 0;
 }
 

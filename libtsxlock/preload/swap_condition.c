@@ -6,10 +6,6 @@
  */
 #include "swap.h"
 
-enum {
-    CONDITION_SHARED = 1 /* in glibc's `__wrefs` */
-};
-
 static const struct deadline never = {CLOCK_REALTIME, NULL};
 
 static int release_swapped(void *mutex)
@@ -86,11 +82,6 @@ static int wait_over_bridge(pthread_cond_t *condition, struct crossing crossing,
     return error;
 }
 
-bool is_shared_condition(const pthread_cond_t *condition)
-{
-    return load_relaxed(&condition->__data.__wrefs) & CONDITION_SHARED;
-}
-
 /* Its first eight bytes count the waits that glibc has seen. */
 static bool is_with_glibc(const pthread_cond_t *condition)
 {
@@ -100,7 +91,7 @@ static bool is_with_glibc(const pthread_cond_t *condition)
 static int wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct deadline deadline,
                 const void *site)
 {
-    bool swapped = swap_exemption(KIND_MUTEX, mutex) == NOT_EXEMPT;
+    bool swapped = exemption_of(KIND_MUTEX, mutex) == NOT_EXEMPT;
     if (swapped && load_relaxed(&mutex->__data.__lock) != 0) /* the caller took it from glibc */
         return glibc_conditions.wait(condition, mutex, deadline, site);
     if (!is_with_glibc(condition))

@@ -1,27 +1,23 @@
 /* The pool of mutexes that stand for spin locks.
  *
- * A spin lock holds the number of its cell, where glibc would have 1 or less. Many programs never
- * destroy one, so the cells are found by address: a new lock gets the cell of one that was there
- * before it. The pool needs no lock, and only the pages that are used take memory.
+ * Many programs never destroy one, so the cells are found by address: a new lock gets the cell of
+ * one that was there before it. The pool needs no lock, and only the pages that are used take
+ * memory.
  */
 #include "swap.h"
 
 enum {
-    CELLS = 1 << 16,
-    CANDIDATES = 16, /* the cells that one address may have */
-
-    GLIBC_FREE = 1,
-    FIRST_NUMBER = 2,
+    CANDIDATES = 16 /* the cells that one address may have */
 };
 
 static struct cell {
     TSX_OWN_LINE pthread_mutex_t mutex;
     const void *lock; /* atomic; NULL if the cell is free */
-} cells[CELLS];
+} cells[SPIN_CELLS];
 
 static struct cell *candidate(const void *lock, uint32_t which)
 {
-    return &cells[(index_below(scatter((uintptr_t)lock), CELLS) + which) % CELLS];
+    return &cells[(index_below(scatter((uintptr_t)lock), SPIN_CELLS) + which) % SPIN_CELLS];
 }
 
 static struct cell *find_or_claim(const void *lock)
@@ -52,28 +48,21 @@ int spin_adopt(void *lock)
     struct cell *cell = find_or_claim(lock);
     if (cell) {
         clear(cell);
-        *(pthread_spinlock_t *)lock = FIRST_NUMBER + (int)(cell - cells);
+        *(pthread_spinlock_t *)lock = FIRST_SPIN_NUMBER + (int)(cell - cells);
     }
     return 0;
 }
 
-static struct cell *cell_of(const void *lock)
-{
-    uint32_t index = load_relaxed((const uint32_t *)lock) - FIRST_NUMBER;
-    return index < CELLS ? &cells[index] : NULL;
-}
-
 int spin_destroy(void *lock)
 {
-    struct cell *cell = cell_of(lock);
+    struct cell *cell = &cells[spin_cell(lock)];
     clear(cell);
-    *(pthread_spinlock_t *)lock = GLIBC_FREE;
+    *(pthread_spinlock_t *)lock = GLIBC_FREE_SPIN;
     store_release(&cell->lock, NULL);
     return 0;
 }
 
 pthread_mutex_t *spin_mutex(const void *lock)
 {
-    struct cell *cell = cell_of(lock);
-    return cell ? &cell->mutex : NULL;
+    return &cells[spin_cell(lock)].mutex;
 }

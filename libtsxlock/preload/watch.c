@@ -39,10 +39,10 @@ int watch_init(enum object_kind kind, void *object, const void *attributes,
     int error = glibc_init(kind, object, attributes);
     if (!error && preload.swaps && kind != KIND_CONDITION && !shared)
         error = swap_locks[kind].adopt(object);
-    if (!error && is_counted())
+    if (!error && preload.record)
         add_to_group(shared ? (struct object){object, kind, EXEMPT_SHARED}
                             : object_at(kind, object),
-                     *caller);
+                     caller);
     resume_trace(traced, caller);
     return error;
 }
@@ -64,7 +64,7 @@ static ALWAYS_INLINE struct record_counter *counter_at(struct tsx_stack *stack,
                                                        struct object object, enum call_kind call,
                                                        const struct tsx_caller *caller)
 {
-    uint32_t group = group_of(object, *caller);
+    uint32_t group = group_of(object, caller);
     return counter_for(site_key(stack_id(stack), group, call));
 }
 
@@ -138,6 +138,15 @@ static bool is_invalid(struct deadline deadline)
             (uint64_t)deadline.time->tv_nsec >= 1000000000);
 }
 
+/* There is then nobody to wait for, and glibc spares a mutex its locked instruction, but not in a
+ * try. It tells so from version 2.32 on. */
+static ALWAYS_INLINE bool is_alone(struct object lock)
+{
+    extern char __libc_single_threaded __attribute__((weak));
+    return lock.kind == KIND_MUTEX && lock.exemption == NOT_EXEMPT && &__libc_single_threaded &&
+           __libc_single_threaded;
+}
+
 static NEVER_INLINE int wait_for_lock(struct object lock, enum call_kind call,
                                       struct deadline deadline, uint64_t label)
 {
@@ -156,10 +165,20 @@ static ALWAYS_INLINE int take(struct object lock, enum call_kind call,
     const struct lock_calls *calls = calls_for(lock);
     if (!deadline)
         return calls->try(lock.address, call, (const void *)label);
-    if (is_swapped(lock) ? !deadline->time : is_invalid(*deadline))
+    if (deadline->time ? !is_swapped(lock) && is_invalid(*deadline)
+                       : is_swapped(lock) || is_alone(lock))
         return calls->take(lock.address, call, *deadline, (const void *)label);
     int error = is_swapped(lock) ? EBUSY : calls->try(lock.address, call, NULL);
     return is_acquired(error) ? error : wait_for_lock(lock, call, *deadline, label);
+}
+
+/* libtsxlock leaves these bytes zero. */
+static ALWAYS_INLINE bool is_known_to_glibc(struct object lock)
+{
+    if (lock.kind == KIND_MUTEX)
+        return load_relaxed(&((const pthread_mutex_t *)lock.address)->__data.__lock) != 0;
+    return lock.kind == KIND_RWLOCK &&
+           load_relaxed(&((const pthread_rwlock_t *)lock.address)->__data.__readers) != 0;
 }
 
 static ALWAYS_INLINE int take_and_count(struct object lock, enum call_kind call,
@@ -172,6 +191,8 @@ static ALWAYS_INLINE int take_and_count(struct object lock, enum call_kind call,
     int error = take(lock, call, deadline, *label);
     if (unlikely(counter->label != *label)) /* a signal handler took its place */
         counter = counter_labelled(*label);
+    if (is_swapped(lock) && error == 0 && unlikely(is_known_to_glibc(lock)))
+        store_relaxed(&preload.record->groups[label_group(*label)].bypassed, true);
     if (is_acquired(error))
         count_acquisition(counter, lock, call, stack);
     else if (error == EBUSY || error == ETIMEDOUT)
@@ -211,7 +232,12 @@ static ALWAYS_INLINE int lock_and_count(enum object_kind kind, void *lock, enum 
 int watch_lock(enum object_kind kind, void *lock, enum call_kind call,
                const struct deadline *deadline, const struct tsx_caller *caller)
 {
-    return lock_and_count(kind, lock, call, deadline, caller);
+    /* Each is compiled for its kind. */
+    if (kind == KIND_RWLOCK)
+        return lock_and_count(KIND_RWLOCK, lock, call, deadline, caller);
+    if (kind == KIND_SPIN)
+        return lock_and_count(KIND_SPIN, lock, CALL_LOCK, deadline ? &FOR_EVER : AT_ONCE, caller);
+    return lock_and_count(KIND_MUTEX, lock, CALL_LOCK, deadline, caller);
 }
 
 int watch_mutex_lock(pthread_mutex_t *mutex, const struct tsx_caller *caller)

@@ -40,9 +40,10 @@ static uint64_t rest_of(uint64_t whole, uint64_t part)
 /* TSX_BACKEND_DEFAULT stands for glibc. */
 static tsx_backend_t backend_of(const struct run *run, const struct lock *lock)
 {
-    return lock->swapped && run->settings.backend != TSX_BACKEND_DEFAULT
-               ? tsx_backend_resolve(run->settings.backend, NULL)
-               : TSX_BACKEND_DEFAULT;
+    const tsx_backend_t requested = run->settings.backend;
+    if (!replaces_glibc(requested))
+        return requested;
+    return lock->swapped ? tsx_backend_resolve(requested, NULL) : TSX_BACKEND_DEFAULT;
 }
 
 static const char *backend_name(tsx_backend_t backend)

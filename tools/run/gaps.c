@@ -104,15 +104,24 @@ static void note_timeline(const struct profile *profile)
                           run_seconds(run, record->spans_ended - run->settings.started));
 }
 
+static void note_swap(const struct profile *profile, const struct lock *lock)
+{
+    if (lock->swapped && lock->on_glibc)
+        profile_add_limit(profile, "Some of the locks of %s stayed with glibc.", lock->name);
+    if (lock->bypassed)
+        profile_add_limit(profile,
+                          "Some code took %s by calling glibc directly, and --lock does not keep "
+                          "that out. The program's results may be wrong.",
+                          lock->name);
+}
+
 void note_gaps(const struct profile *profile, const struct inspection *program)
 {
     note_program(profile, program);
     note_lack_of_room(profile);
     note_timeline(profile);
     for (size_t i = 0; i < profile->lock_count; i++)
-        if (profile->locks[i]->swapped && profile->locks[i]->on_glibc)
-            profile_add_limit(profile, "Some of the locks of %s stayed with glibc.",
-                              profile->locks[i]->name);
+        note_swap(profile, profile->locks[i]);
     json_t *changed = names_changed_modules(profile->names);
     FOR_EACH_KEY (path, changed)
         profile_add_limit(profile, "%s changed or went away during the run, so it gives no names.",

@@ -179,6 +179,7 @@ static void add_group(struct lock *lock, const struct record_group *group)
     lock->swapped |= recorded_flag(&group->swapped);
     lock->on_glibc |= recorded_flag(&group->on_glibc);
     lock->crosses_processes |= recorded_flag(&group->crosses_processes);
+    lock->bypassed |= recorded_flag(&group->bypassed);
     histogram_merge(&lock->waits, &group->waits);
     histogram_merge(&lock->holds, &group->holds);
 }

@@ -21,7 +21,8 @@ struct lock {
     enum origin origin; /* never ORIGIN_STATICS */
     json_t *created_at; /* a place, or NULL */
     uint64_t objects;
-    bool swapped, on_glibc, crosses_processes; /* each is true if it is of any of its groups */
+    bool swapped, on_glibc, crosses_processes,
+        bypassed; /* each is true if it is of any of its groups */
     struct histogram waits, holds;
     uint64_t counts[COUNTS]; /* of all its sites */
     struct site *sites;

@@ -68,11 +68,15 @@ static inline int take(struct tsx_core *core, lock_mode_t mode, uint64_t deadlin
                                : tsxlock_lock(core, mode, deadline, site);
 }
 
-/* Takes a hold that was not elided off the thread's record. */
+/* Takes a hold that was not elided off the thread's record. The next call reads `holding` whole,
+ * and would stall behind stores to its parts. */
 static inline void drop_hold(struct thread *thread, struct hold *hold)
 {
-    thread->holding.by_shortcut = false;
-    *hold = thread->holds[--thread->holding.holds];
+    holding_t holding = {.bits = thread->holding.bits};
+    holding.by_shortcut = false;
+    if (hold != &thread->holds[--holding.holds])
+        *hold = thread->holds[holding.holds];
+    store_relaxed(&thread->holding.bits, holding.bits);
 }
 
 /* Converts a POSIX deadline. Returns false if the clock or the time is not a valid one. */

@@ -38,7 +38,16 @@ static const json_t *conflict_to_mend(json_t *conflicts)
     return true_count > much_true_sharing * count ? worst_true : json_array_get(conflicts, 0);
 }
 
-static struct obstacle find_obstacle(json_t *abort_sites, json_t *conflicts)
+static double total_of(json_t *findings)
+{
+    double total = 0;
+    FOR_EACH (finding, findings)
+        total += field_number(finding, "count");
+    return total;
+}
+
+static struct obstacle find_obstacle(json_t *abort_sites, json_t *conflicts,
+                                     bool is_decided_by_sites)
 {
     struct obstacle obstacle = {0};
     double most = 0;
@@ -52,7 +61,7 @@ static struct obstacle find_obstacle(json_t *abort_sites, json_t *conflicts)
             count += field_number(finding, "count");
         }
         obstacle.aborts += count;
-        if (count > most) {
+        if (count > most && !(cause == CAUSE_CONFLICT && is_decided_by_sites)) {
             obstacle.cause = cause_keys[cause];
             obstacle.worst = cause == CAUSE_CONFLICT ? conflict_to_mend(conflicts) : worst;
             most = count;
@@ -104,7 +113,9 @@ static const char *advise(const json_t *predicted, struct obstacle obstacle, dou
         return "Only one thread at a time was seen to use this lock, so elision has nothing to "
                "gain.";
     bool elides = field_number(predicted, "elided") >= mostly_elided;
-    if (obstacle.cause != NULL && (!elides || obstacle.aborts > few_aborts * acquisitions))
+    bool is_easily_cured = field_flag(obstacle.worst, "false_sharing");
+    if (obstacle.cause != NULL &&
+        (!elides || is_easily_cured || obstacle.aborts > few_aborts * acquisitions))
         return advise_on_obstacle(obstacle);
     if (!elides)
         return "These sections lie within those of another lock, which is not elided: see to that "
@@ -118,11 +129,15 @@ static const char *advise(const json_t *predicted, struct obstacle obstacle, dou
     return "This lock would elide, but its sections seldom meet, so there is little to gain.";
 }
 
-void add_advice(json_t *predicted, double acquisitions, json_t *conflicts)
+void add_advice(json_t *predicted, double acquisitions, double failures, json_t *conflicts)
 {
-    struct obstacle obstacle = find_obstacle(field_objects(predicted, "abort_sites"), conflicts);
-    if (field_number(predicted, "elided") >= mostly_elided &&
-        obstacle.aborts < negligible_aborts * acquisitions)
+    json_t *sites = field_objects(predicted, "abort_sites");
+    const bool elides = field_number(predicted, "elided") >= mostly_elided;
+    /* A conflict is retried, and any other abort is not. So if those account for most of the
+     * failures, they are what stops elision, however many conflicts came first. */
+    struct obstacle obstacle =
+        find_obstacle(sites, conflicts, !elides && total_of(sites) > failures / 2);
+    if (elides && obstacle.aborts < negligible_aborts * acquisitions)
         obstacle.cause = NULL;
     json_object_set_new(predicted, "cause", json_text(obstacle.cause));
     json_object_set_new(predicted, "advice", json_text(advise(predicted, obstacle, acquisitions)));

@@ -4,7 +4,8 @@
 
 #include <jansson.h>
 
-/* Adds `cause` and `advice` to a lock's `predicted`. `conflicts` are its own, worst first. */
-void add_advice(json_t *predicted, double acquisitions, json_t *conflicts);
+/* Adds `cause` and `advice` to a lock's `predicted`. `failures` are the acquisitions that tried to
+ * elide and fell back. `conflicts` are its own, worst first. */
+void add_advice(json_t *predicted, double acquisitions, double failures, json_t *conflicts);
 
 #endif

@@ -185,14 +185,14 @@ static json_t *describe_lock(const struct predictor *predictor, const struct loc
     double scale = acquisitions / tally->replayed.acquisitions;
     json_t *predicted = describe_available(tally, scale, predictor->machine->megahertz * 1e6);
     json_t *conflicts = rank_findings(tally->replayed.conflicts, scale);
-    add_advice(predicted, acquisitions, conflicts);
+    add_advice(predicted, acquisitions, tally->replayed.failures * scale, conflicts);
     json_array_extend(all_conflicts, conflicts);
     json_decref(conflicts);
 
     double cut = (double)tally->cut / (double)tally->sections;
     if (cut > few_cut && field_number(predicted, "elided") > few_cut)
         profile_add_limit(predictor->sample.profile,
-                          "%.0f%% of the sections of %s were too long to trace to their end, so "
+                          "%.0f%% of the sections of %s could not be traced to their end, so "
                           "fewer may be elided than is predicted.",
                           100 * cut, lock->name);
     return predicted;

@@ -184,6 +184,7 @@ static void add_class(struct replayed *replayed, const struct replay_class *outc
     replayed->runs += stats->acquisitions;
     replayed->acquisitions += scale * (double)stats->acquisitions;
     replayed->commits += scale * (double)stats->commits;
+    replayed->failures += scale * (double)(stats->fallbacks - stats->skipped);
     for (int cause = 0; cause < TSX_ABORT_CAUSES; cause++)
         replayed->aborts[cause] += scale * (double)stats->aborts[cause];
     for (int i = 0; i < CONTENDERS; i++)

@@ -8,6 +8,7 @@
 struct replayed {
     uint64_t runs; /* of sections, unweighted */
     double acquisitions, commits;
+    double failures; /* fallbacks that tried to elide first */
     double aborts[TSX_ABORT_CAUSES];
     double cycles[CONTENDERS];
     json_t *conflicts, *abort_sites; /* objects, by where they were */

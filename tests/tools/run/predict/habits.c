@@ -96,12 +96,11 @@ static void repeat(void)
     }
 }
 
-static void wide(void)
+static void opaque(void)
 {
-    for (int i = 0; i < 600; i++) {
+    for (int i = 0; i < 300; i++) {
         pthread_mutex_lock(&common);
-        for (size_t byte = 0; byte < 9000; byte++) /* each in an event of its own */
-            ((volatile char *)own)[9000 - byte] = 1;
+        own[0] = (long)__builtin_ia32_readeflags_u64();
         pthread_mutex_unlock(&common);
     }
 }
@@ -122,7 +121,7 @@ static const struct habit {
     {"fresh-pages", fresh_pages, THREADS},
     {"fill", fill, 1},
     {"repeat", repeat, 1},
-    {"wide", wide, 1},
+    {"opaque", opaque, 1},
     {"shared", between_processes, THREADS},
     {0},
 };

@@ -76,9 +76,9 @@ Test(sample, a_repeated_instruction_counts_in_full)
 
 Test(sample, sections_that_are_cut_short_are_reported)
 {
-    struct prediction prediction = predict("", "habits", "wide");
-    expect_contains(text_at(prediction.profile, "limits.0"), "too long to trace");
-    expect_contains(unwrapped(prediction.run.err), "too long to trace");
+    struct prediction prediction = predict("", "habits", "opaque");
+    expect_contains(text_at(prediction.profile, "limits.0"), "not be traced to their end");
+    expect_contains(unwrapped(prediction.run.err), "not be traced to their end");
 }
 
 Test(sample, a_lock_between_processes_is_not_predicted)

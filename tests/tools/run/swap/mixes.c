@@ -122,6 +122,15 @@ static void only_some_calls_go_straight_to_glibc(void)
     EXPECT(DIRECT(pthread_mutex_unlock)(&room->mutex), 0);
 }
 
+static void mutex_is_held_by_both_libraries(void)
+{
+    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    EXPECT(DIRECT(pthread_mutex_lock)(&mutex), 0);
+    if (pthread_mutex_trylock(&mutex) == 0)
+        EXPECT(pthread_mutex_unlock(&mutex), 0);
+    EXPECT(DIRECT(pthread_mutex_unlock)(&mutex), 0);
+}
+
 const struct scenario mixes[] = {
     ROW(signals_arrive),
     ROW(waits_fail),
@@ -129,5 +138,6 @@ const struct scenario mixes[] = {
     ROW(wait_tells_of_a_dead_owner),
     ROW(signals_cross_processes),
     ROW(only_some_calls_go_straight_to_glibc),
+    ROW(mutex_is_held_by_both_libraries),
     {0},
 };

@@ -82,6 +82,14 @@ TEST_EACH_BACKEND(counts, have_each_acquisition_once)
                      tsx_backend_name(tsx_backend_resolve(*backend, NULL)));
 }
 
+Test(counts, warn_of_code_that_takes_a_swapped_lock_from_glibc)
+{
+    expect_contains(
+        text_at(profile_of(TSX_BACKEND_CAS, "mutex_is_held_by_both_libraries"), "limits.0"),
+        "calling glibc directly");
+    cr_expect_null(json_at(profile_of(TSX_BACKEND_CAS, "cancellation"), "limits.0"));
+}
+
 static double left_with_glibc(const char *scenario, const char *reason)
 {
     return number_at(json_at(profile_of(TSX_BACKEND_CAS, scenario), "left_with_glibc"), reason);

@@ -49,6 +49,10 @@ struct tsx_stack {
  * room even for one. */
 TSX_STACK_INLINE struct tsx_stack *tsx_stack_take(struct tsx_caller caller, unsigned depth);
 
+/* Moves `caller`, which is at the outermost call of `*stack`, and the stack out by one call.
+ * Returns false if they cannot go on. */
+TSX_STACK_INLINE bool tsx_stack_step(struct tsx_stack **stack, struct tsx_caller *caller);
+
 /* Moves `caller` outwards to the call that returns to `address`. Returns false if that is not among
  * the innermost `depth`. */
 TSX_STACK_INLINE bool tsx_caller_seek(struct tsx_caller *caller, const void *address,
@@ -149,7 +153,6 @@ TSX_STACK_INLINE bool tsx_stack_unwind(struct tsx_stack *stack, struct tsx_calle
     return true;
 }
 
-/* Moves `caller` and `*stack` out by one call. Returns false if they cannot go on. */
 TSX_STACK_INLINE bool tsx_stack_step(struct tsx_stack **stack, struct tsx_caller *caller)
 {
     if (!tsx_stack_unwind(*stack, caller))

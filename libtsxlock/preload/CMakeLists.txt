@@ -4,8 +4,9 @@ if(NOT TARGET tsxlock-posix)
 endif()
 
 add_library(tsxlock-preload MODULE
-  burst.c entries.c glibc.c groups.c pthread.c sheet.c start.c step.c stepper.c swap.c
-  swap_condition.c swap_fork.c swap_spin.c threads.c timing.c tracer.c trap.c watch.c)
+  burst.c entries.c glibc.c groups.c held.c pthread.c route.c sheet.c start.c step.c stepper.c
+  swap.c swap_condition.c swap_fork.c swap_spin.c threads.c timing.c tracer.c trap.c watch.c
+  watch_condition.c watch_setup.c watch_swapped.c)
 target_link_libraries(tsxlock-preload PRIVATE
   tsxlock-posix tsx-call-stack tsx-instruction ${CMAKE_DL_LIBS})
 if(TSX_HAVE_ZYDIS)

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "route.h"
 #include "support/module.h"
 
 enum {
@@ -126,5 +127,6 @@ EXPORTED int dlclose(void *handle)
     for (size_t i = 0; i < KNOWN_MODULES; i++)
         store_relaxed(&known_modules[i], 0);
     tsx_stacks_forget_unloaded();
+    add_relaxed(&unloadings, ONE_UNLOADING);
     return result;
 }

@@ -63,15 +63,15 @@ static void set_flag(bool *flag, bool value)
         store_relaxed(flag, true);
 }
 
-static void count_object(struct record_group *group, enum exemption exemption)
+static void count_object(struct record_group *group, struct object object)
 {
-    bool swapped = preload.swaps && exemption == NOT_EXEMPT;
+    bool swapped = is_swapped(object);
     add_relaxed(&group->objects, 1);
     set_flag(&group->swapped, swapped);
     set_flag(&group->on_glibc, !swapped);
-    set_flag(&group->crosses_processes, exemption == EXEMPT_SHARED);
+    set_flag(&group->crosses_processes, object.exemption == EXEMPT_SHARED);
     if (preload.swaps && !swapped)
-        add_relaxed(&preload.record->exempt[exemption], 1);
+        add_relaxed(&preload.record->exempt[object.exemption], 1);
 }
 
 /* Threads that first use an object together may each give it a group. Any will do. */
@@ -82,7 +82,7 @@ static uint32_t assign_group(struct object object, enum origin origin,
     location_t location = locate(object.address);
     uint32_t group = location != 0 ? choose_static_group(object.kind, location, stack)
                                    : add_group(object.kind, origin, stack);
-    count_object(&preload.record->groups[group], object.exemption);
+    count_object(&preload.record->groups[group], object);
 
     uint32_t *tag = tag_of(object);
     if (tag)

@@ -7,14 +7,7 @@
 #ifndef TSXLOCK_PRELOAD_GROUPS_H
 #define TSXLOCK_PRELOAD_GROUPS_H
 
-#include "exemption.h"
-#include "preload.h"
-
-struct object {
-    void *address;
-    enum object_kind kind;
-    enum exemption exemption;
-};
+#include "object.h"
 
 enum {
     GROUP_TABLE_SIZE = 1 << 20
@@ -43,11 +36,6 @@ static inline uint32_t first_cell_of(const void *object)
 static inline uint64_t make_cell(struct object object, uint32_t group)
 {
     return ((uintptr_t)object.address * OBJECT_KINDS + object.kind) << GROUP_BITS | group;
-}
-
-static ALWAYS_INLINE struct object object_at(enum object_kind kind, void *address)
-{
-    return (struct object){address, kind, exemption_of(kind, address)};
 }
 
 /* glibc uses the list only of a robust mutex, and libtsxlock lies there. */

@@ -60,6 +60,7 @@ struct self {
     uint32_t countdown; /* holds until the next that is timed by lot */
     uint32_t credit;    /* holds that it can afford to time besides */
     struct record_sheet *sheet;
+    struct route *routes;
     struct wait wait; /* which is filed after the next release, so as not to lengthen a section */
     uint64_t last_timed;
     uint64_t random;

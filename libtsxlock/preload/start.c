@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 
 #include "burst.h"
-#include "sheet.h"
+#include "route.h"
 #include "watch.h"
 
 extern void *__libc_stack_end; /* the program's argc, which its arguments and environment follow */
@@ -100,6 +100,7 @@ bool join(void)
         self.joined = true;
         self.name = self.random = os_identify_thread();
         self.sheet = claim_sheet(self.name);
+        self.routes = self.sheet ? routes_for(self.sheet) : NULL;
         self.plain = self.sheet && !preload.settings.predict;
         add_relaxed(&preload.record->threads, 1);
     }

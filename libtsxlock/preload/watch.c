@@ -1,134 +1,10 @@
+/* Taking and releasing a lock. */
 #include "watch.h"
 
-#include <string.h>
-
 #include "burst.h"
-#include "entries.h"
-#include "groups.h"
-#include "sheet.h"
-#include "timing.h"
+#include "held.h"
+#include "route.h"
 #include "tracer.h"
-
-static ALWAYS_INLINE bool is_swapped(struct object object)
-{
-    return preload.swaps && object.exemption == NOT_EXEMPT;
-}
-
-static ALWAYS_INLINE const struct lock_calls *calls_for(struct object lock)
-{
-    return is_swapped(lock) ? &swap_locks[lock.kind] : &glibc_locks[lock.kind];
-}
-
-static const struct condition_calls *condition_calls(void)
-{
-    return preload.swaps ? &swap_conditions : &glibc_conditions;
-}
-
-static bool is_counted(void)
-{
-    return self.plain || join();
-}
-
-int watch_init(enum object_kind kind, void *object, const void *attributes,
-               const struct tsx_caller *caller)
-{
-    bool traced = pause_trace(caller);
-    start_library();
-    /* glibc's spin lock does not say whether it is shared. */
-    bool shared = kind == KIND_SPIN && *(const int *)attributes == PTHREAD_PROCESS_SHARED;
-    int error = glibc_init(kind, object, attributes);
-    if (!error && preload.swaps && kind != KIND_CONDITION && !shared)
-        error = swap_locks[kind].adopt(object);
-    if (!error && preload.record)
-        add_to_group(shared ? (struct object){object, kind, EXEMPT_SHARED}
-                            : object_at(kind, object),
-                     caller);
-    resume_trace(traced, caller);
-    return error;
-}
-
-int watch_destroy(enum object_kind kind, void *object, const struct tsx_caller *caller)
-{
-    bool traced = pause_trace(caller);
-    start_library();
-    struct object known = object_at(kind, object);
-    int error = kind == KIND_CONDITION ? condition_calls()->destroy(object)
-                                       : calls_for(known)->destroy(object);
-    if (!error)
-        remove_from_group(known);
-    resume_trace(traced, caller);
-    return error;
-}
-
-static ALWAYS_INLINE struct record_counter *counter_at(struct tsx_stack *stack,
-                                                       struct object object, enum call_kind call,
-                                                       const struct tsx_caller *caller)
-{
-    uint32_t group = group_of(object, caller);
-    return counter_for(site_key(stack_id(stack), group, call));
-}
-
-/* The locks that the thread holds. */
-
-static ALWAYS_INLINE struct held *find_held(const void *lock)
-{
-    for (uint32_t i = self.held_count; i-- > 0;) {
-        if (likely(self.held[i].lock == lock))
-            return &self.held[i];
-    }
-    return NULL;
-}
-
-static ALWAYS_INLINE void remove_held(struct held *held)
-{
-    const struct held *last = &self.held[--self.held_count % MOST_HELD];
-    if (unlikely(held < last))
-        memmove(held, held + 1, (size_t)(last - held) * sizeof *held);
-}
-
-static bool may_repeat(struct object lock, enum call_kind call)
-{
-    const pthread_mutex_t *mutex = lock.address;
-    return call == CALL_READ ||
-           (lock.kind == KIND_MUTEX && (mutex->__data.__kind & 3) == PTHREAD_MUTEX_RECURSIVE);
-}
-
-/* Returns whether the thread holds the lock already. If it cannot, another thread has released it
- * meanwhile, as glibc allows. Where there is no room, the oldest is forgotten. */
-static NEVER_INLINE bool make_room(struct object lock, enum call_kind call)
-{
-    struct held *earlier = find_held(lock.address);
-    bool repeats = earlier && may_repeat(lock, call);
-    if (earlier && !repeats)
-        remove_held(earlier);
-    if (self.held_count == MOST_HELD)
-        remove_held(self.held);
-    return repeats;
-}
-
-static ALWAYS_INLINE void count_acquisition(struct record_counter *counter, struct object lock,
-                                            enum call_kind call, const struct tsx_stack *stack)
-{
-    counter->counts[COUNT_DONE]++;
-    if (preload.elides)
-        counter->counts[COUNT_COMMITS] += is_swapped(lock) && swap_is_eliding(); /* or undone */
-    bool repeats = unlikely(self.held_count > 0) && make_room(lock, call);
-    struct held *held = &self.held[self.held_count++ % MOST_HELD];
-    held->lock = lock.address;
-    held->weight = 0;
-    if (!repeats && is_timed(held, counter)) {
-        held->label = counter->label;
-        held->stack = stack;
-        held->taken = cpu_cycles();
-    }
-}
-
-/* Taking a lock. */
-
-static ALWAYS_INLINE bool is_acquired(int error)
-{
-    return likely(error == 0) || error == EOWNERDEAD;
-}
 
 /* glibc refuses these even if the lock is free, or in some calls does. */
 static bool is_invalid(struct deadline deadline)
@@ -185,9 +61,10 @@ static ALWAYS_INLINE int take_and_count(struct object lock, enum call_kind call,
                                         const struct deadline *deadline,
                                         const struct tsx_caller *caller, uint64_t *label)
 {
-    struct tsx_stack *stack = tsx_stack_take(*caller, preload.settings.depth);
-    struct record_counter *counter = counter_at(stack, lock, call, caller);
-    *label = counter->label;
+    const struct route *route = route_of(lock, call, caller);
+    const struct tsx_stack *stack = route->stack;
+    struct record_counter *counter = route->counter;
+    *label = route->label;
     int error = take(lock, call, deadline, *label);
     if (unlikely(counter->label != *label)) /* a signal handler took its place */
         counter = counter_labelled(*label);
@@ -245,62 +122,7 @@ int watch_mutex_lock(pthread_mutex_t *mutex, const struct tsx_caller *caller)
     return lock_and_count(KIND_MUTEX, mutex, CALL_LOCK, &FOR_EVER, caller);
 }
 
-void watch_swapped(const tsx_acquisition_t *acquisition)
-{
-    const tsx_stats_t *stats = acquisition->stats;
-    uint64_t label = (uintptr_t)acquisition->site;
-    if (label == 0 || !self.sheet)
-        return;
-    struct record_counter *counter = counter_labelled(label);
-    counter->counts[COUNT_SKIPPED] += stats->skipped;
-    if (stats->contended > 0)
-        count_wait(counter, cpu_cycles() - ticks_in((double)acquisition->wait_ns), true);
-    if (stats->aborted == 0)
-        return;
-    struct record_site *site = &preload.record->sites[label_site(label)];
-    add_relaxed(&site->aborted, stats->aborted);
-    add_relaxed(&site->retries, stats->retries);
-    for (int cause = 0; cause < TSX_ABORT_CAUSES; cause++) {
-        if (stats->aborts[cause] == TSX_UNKNOWN)
-            store_relaxed(&site->aborts[cause], TSX_UNKNOWN);
-        else if (stats->aborts[cause] > 0)
-            add_relaxed(&site->aborts[cause], stats->aborts[cause]);
-    }
-    for (int bucket = 1; bucket < TSX_RETRY_BUCKETS; bucket++) {
-        if (stats->by_retries[bucket] > 0)
-            add_relaxed(&site->by_retries[bucket], stats->by_retries[bucket]);
-    }
-}
-
-/* Releasing a lock. Nothing may touch it afterwards: the next holder may free it. */
-
-struct ended_hold {
-    struct held held;
-    uint64_t released;
-};
-
-static struct ended_hold end_hold(const void *lock)
-{
-    struct ended_hold ended = {0};
-    struct held *held = find_held(lock);
-    if (held) {
-        ended.released = held->weight > 0 ? cpu_cycles() : 0;
-        ended.held = *held;
-        remove_held(held);
-    }
-    return ended;
-}
-
-static void file_section(const struct ended_hold *ended, const struct tsx_caller *caller)
-{
-    if (!preload.elides || !swap_is_eliding())
-        file_wait();
-    if (ended->held.weight == 0)
-        return;
-    file_hold(&ended->held, ended->released, *caller);
-    begin_gap();
-}
-
+/* Nothing may touch a lock after its release: the next holder may free it. */
 static NEVER_INLINE int unlock_with_care(enum object_kind kind, void *lock,
                                          const struct tsx_caller *caller)
 {
@@ -333,63 +155,4 @@ int watch_unlock(enum object_kind kind, void *lock, const struct tsx_caller *cal
 int watch_mutex_unlock(pthread_mutex_t *mutex, const struct tsx_caller *caller)
 {
     return unlock_and_count(KIND_MUTEX, mutex, caller);
-}
-
-/* Condition variables. One may be freed as soon as its waiters are signalled, so the counters are
- * found beforehand. */
-
-static void note_hand_over(void)
-{
-    for (uint32_t i = 0; i < self.held_count && i < MOST_HELD; i++)
-        self.held[i].hands_over = true;
-}
-
-int watch_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct deadline deadline,
-               const struct tsx_caller *caller)
-{
-    if (pause_trace(caller))
-        trace_wait(caller);
-    note_hand_over();
-    struct ended_hold ended = end_hold(mutex);
-    if (!is_counted())
-        return condition_calls()->wait(condition, mutex, deadline, NULL);
-
-    struct object lock = object_at(KIND_MUTEX, mutex);
-    struct tsx_stack *stack = tsx_stack_take(*caller, preload.settings.depth);
-    uint64_t lock_label = counter_at(stack, lock, CALL_LOCK, caller)->label;
-    struct record_counter *counter =
-        counter_at(stack, object_at(KIND_CONDITION, condition), CALL_WAIT, caller);
-    uint64_t wait_label = counter->label;
-    counter->counts[COUNT_DONE]++; /* now, since it may be cancelled, or last until the exit */
-    file_section(&ended, caller);
-
-    uint64_t called = cpu_cycles();
-    int error = condition_calls()->wait(condition, mutex, deadline, (const void *)lock_label);
-    if ((!is_acquired(error) && error != ETIMEDOUT) || !is_counted())
-        return error;
-    counter = counter_labelled(wait_label);
-    counter->counts[COUNT_FAILED] += error == ETIMEDOUT;
-    count_wait(counter, called, false);
-    end_gap();
-    count_acquisition(counter_labelled(lock_label), lock, CALL_LOCK, stack);
-    resume_trace(trace_acquisition(false, mutex, lock_label, false), caller);
-    return error;
-}
-
-int watch_wake(pthread_cond_t *condition, bool all, const struct tsx_caller *caller)
-{
-    bool traced = pause_trace(caller);
-    if (is_counted()) {
-        struct tsx_stack *stack = tsx_stack_take(*caller, preload.settings.depth);
-        counter_at(stack, object_at(KIND_CONDITION, condition), CALL_SIGNAL, caller)
-            ->counts[COUNT_DONE]++;
-    }
-    if (preload.settings.predict && condition_calls()->has_waiters(condition)) {
-        note_hand_over();
-        if (traced)
-            trace_wake(caller);
-    }
-    int error = condition_calls()->wake(condition, all);
-    resume_trace(traced, caller);
-    return error;
 }

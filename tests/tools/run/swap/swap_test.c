@@ -87,7 +87,7 @@ Test(counts, warn_of_code_that_takes_a_swapped_lock_from_glibc)
     expect_contains(
         text_at(profile_of(TSX_BACKEND_CAS, "mutex_is_held_by_both_libraries"), "limits.0"),
         "calling glibc directly");
-    cr_expect_null(json_at(profile_of(TSX_BACKEND_CAS, "cancellation"), "limits.0"));
+    cr_expect_null(json_at(profile_of(TSX_BACKEND_CAS, "rwlocks"), "limits.0"));
 }
 
 static double left_with_glibc(const char *scenario, const char *reason)

@@ -131,8 +131,8 @@ void note_untraced_hold(const struct held *held, uint64_t ticks)
     follow_hold(&site->usual_hold, ticks);
     add_relaxed(&the_sample()->acquisitions, held->weight);
     add_relaxed(&group->untraced, held->weight);
-    if (held->hands_over)
-        add_relaxed(&group->hand_overs, held->weight);
+    if (held->uses_condition)
+        add_relaxed(&group->with_condition, held->weight);
     uint64_t last_thread = __atomic_exchange_n(&burst.last_thread, self.name, __ATOMIC_RELAXED);
     if (last_thread != self.name && last_thread != 0)
         store_relaxed(&burst.crowded, true);

@@ -60,8 +60,8 @@ void file_section(const struct ended_hold *ended, const struct tsx_caller *calle
     begin_gap();
 }
 
-void note_hand_over(void)
+void note_condition_use(void)
 {
     for (uint32_t i = 0; i < self.held_count && i < MOST_HELD; i++)
-        self.held[i].hands_over = true;
+        self.held[i].uses_condition = true;
 }

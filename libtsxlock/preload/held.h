@@ -21,7 +21,7 @@ struct ended_hold end_hold(const void *lock);
 void file_section(const struct ended_hold *ended, const struct tsx_caller *caller);
 
 /* The thread waits for a signal, or wakes a thread that does. */
-void note_hand_over(void);
+void note_condition_use(void);
 
 #pragma GCC visibility pop
 

@@ -8,6 +8,7 @@
 
 #include <dlfcn.h>
 #include <signal.h>
+#include <sys/mman.h>
 
 #include "libtsxlock/internal/basics.h"
 #include "sample.h"
@@ -32,9 +33,9 @@ struct preload {
 /* A lock that the thread holds. The rest is set only if there is a weight. */
 struct held {
     const void *lock;
-    uint32_t weight; /* how many holds this one stands for, or 0 if it is not timed */
-    bool hands_over; /* the thread has waited for a signal, or woken another, meanwhile */
-    uint64_t label;  /* of its counter */
+    uint32_t weight;     /* how many holds this one stands for, or 0 if it is not timed */
+    bool uses_condition; /* the thread has waited for a signal, or woken another, meanwhile */
+    uint64_t label;      /* of its counter */
     uint64_t taken;
     const struct tsx_stack *stack;
 };
@@ -61,8 +62,8 @@ struct self {
     uint32_t credit;    /* holds that it can afford to time besides */
     struct record_sheet *sheet;
     struct route *routes;
-    struct wait wait; /* which is filed after the next release, so as not to lengthen a section */
-    uint64_t last_timed;
+    struct wait wait;   /* which is filed after the next release, so as not to lengthen a section */
+    uint64_t last_paid; /* when time that had passed was last turned into credit */
     uint64_t random;
     uint64_t name; /* its process and thread ids */
     struct held held[MOST_HELD];
@@ -85,6 +86,9 @@ void start_library(void);
 
 /* The same for the calling thread. Returns whether its calls are counted. */
 bool join(void);
+
+/* Zeroed and private, for good. Returns NULL if there is none. */
+void *map_memory(size_t size, int protection);
 
 /* glibc.c. The definition that the program would have had without this library, or NULL. */
 void *find_next(const char *name, const char *version);

@@ -2,17 +2,22 @@
 
 #include "entries.h"
 
+enum {
+    WAYS = 4
+};
+
 uintptr_t unloadings;
 
 struct route *routes_for(const struct record_sheet *sheet)
 {
-    static struct route routes[RECORD_SHEETS][ROUTES];
-    return routes[sheet - preload.record->sheets];
+    static struct route *routes[RECORD_SHEETS];
+    struct route **own = &routes[sheet - preload.record->sheets];
+    return *own = *own ?: map_memory(ROUTES * sizeof **own, PROT_READ | PROT_WRITE);
 }
 
 /* Where the stack ends early, its last call is repeated. A deeper one than a route has room for is
  * taken anew each time. */
-void learn_route(struct route *route, const struct tsx_caller *caller)
+static void learn_route(struct route *route, const struct tsx_caller *caller)
 {
     struct tsx_caller outer = *caller;
     struct tsx_stack *stack = tsx_stack_take(outer, 1);
@@ -31,6 +36,22 @@ void learn_route(struct route *route, const struct tsx_caller *caller)
     route->stack = stack;
     if (preload.settings.depth == SHALLOW_DEPTH)
         route->stack_pointer = caller->stack_pointer + load_relaxed(&unloadings);
+}
+
+/* Stacks that differ only further out have the same first choice. */
+struct route *find_route(struct route *first_choice, const struct tsx_caller *caller)
+{
+    size_t first = (size_t)(first_choice - self.routes);
+    struct route *chosen = NULL;
+    for (size_t way = 0; way < WAYS && !chosen; way++) {
+        struct route *route = &self.routes[first ^ way];
+        if (is_on_route(route, caller))
+            return route;
+        chosen = route->stack_pointer == 0 ? route : NULL;
+    }
+    chosen = chosen ?: &self.routes[first ^ draw(WAYS)];
+    learn_route(chosen, caller);
+    return chosen;
 }
 
 void aim_route(struct route *route, uint32_t group, enum call_kind call)

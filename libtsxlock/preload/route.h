@@ -8,7 +8,7 @@
 #include "sheet.h"
 
 enum {
-    ROUTES = 64, /* of each thread */
+    ROUTES = 256, /* of each thread */
 };
 
 struct route {
@@ -26,10 +26,11 @@ struct route {
 extern uintptr_t unloadings;
 #define ONE_UNLOADING ((uintptr_t)1 << 48)
 
-/* Those that go with a sheet. They hold this process's addresses, so they are not in the record. */
+/* Those that go with a sheet. They hold this process's addresses, so they are not in the record.
+ * Returns NULL if memory is short. */
 struct route *routes_for(const struct record_sheet *sheet);
 
-void learn_route(struct route *route, const struct tsx_caller *caller);
+struct route *find_route(struct route *first_choice, const struct tsx_caller *caller);
 void aim_route(struct route *route, uint32_t group, enum call_kind call);
 
 #pragma GCC visibility pop
@@ -57,7 +58,7 @@ static ALWAYS_INLINE const struct route *route_of(struct object object, enum cal
     uint32_t hash = scatter((uintptr_t)caller->address + 2 * caller->stack_pointer);
     struct route *route = &self.routes[index_below(hash, ROUTES)];
     if (unlikely(!is_on_route(route, caller)))
-        learn_route(route, caller);
+        route = find_route(route, caller);
     if (unlikely((uint16_t)(route->label >> SITE_BITS) != site_key(0, group, call)) ||
         unlikely(route->counter->label != route->label))
         aim_route(route, group, call);

@@ -76,7 +76,7 @@ struct lane {
 struct sample_group {
     TSX_OWN_LINE uint64_t traced;
     TSX_OWN_LINE uint64_t untraced;
-    uint64_t hand_overs; /* those of them that waited for a signal, or woke a waiter */
+    uint64_t with_condition; /* those of them that waited for a signal, or woke a waiter */
 };
 
 struct sample_site {

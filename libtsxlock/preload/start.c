@@ -2,7 +2,6 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 
 #include "burst.h"
@@ -43,6 +42,15 @@ static struct record *map_record(const char *setting)
         return NULL;
     syscall(SYS_madvise, record, sizeof(struct record), MADV_DONTDUMP);
     return record;
+}
+
+void *map_memory(size_t size, int protection)
+{
+    int saved = errno;
+    void *memory =
+        (void *)syscall(SYS_mmap, NULL, size, protection, MAP_PRIVATE | MAP_ANONYMOUS, -1L, 0L);
+    errno = saved;
+    return memory != MAP_FAILED ? memory : NULL;
 }
 
 static uint32_t measure_clock_cost(void)
@@ -101,12 +109,12 @@ bool join(void)
         self.name = self.random = os_identify_thread();
         self.sheet = claim_sheet(self.name);
         self.routes = self.sheet ? routes_for(self.sheet) : NULL;
-        self.plain = self.sheet && !preload.settings.predict;
+        self.plain = self.routes && !preload.settings.predict;
         add_relaxed(&preload.record->threads, 1);
     }
-    if (!self.sheet)
+    if (!self.routes)
         add_relaxed(&preload.record->dropped, 1);
-    return self.sheet != NULL;
+    return self.routes != NULL;
 }
 
 /* The parent goes on with its sheet, and counts the locks that were held at the fork. */

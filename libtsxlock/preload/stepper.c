@@ -1,9 +1,8 @@
 #include "stepper.h"
 
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/syscall.h>
-#include <unistd.h>
+
+#include "preload.h"
 
 enum {
     TRAP_FLAG = 0x100,
@@ -25,13 +24,8 @@ __asm__(".pushsection .text; lone_breakpoint: int3; .popsection");
 
 void start_stepper(struct stepper *stepper, bool is_careful)
 {
-    void *copy = stepper->copy
-                     ?: (void *)syscall(SYS_mmap, NULL, (size_t)COPY_SIZE,
-                                        PROT_READ | PROT_WRITE | PROT_EXEC,
-                                        MAP_PRIVATE | MAP_ANONYMOUS, -1L, 0L);
-    *stepper = (struct stepper){.copy = copy != MAP_FAILED ? copy : NULL,
-                                .is_careful = is_careful || copy == MAP_FAILED,
-                                .borrowed = TSX_NO_REGISTER};
+    void *copy = stepper->copy ?: map_memory(COPY_SIZE, PROT_READ | PROT_WRITE | PROT_EXEC);
+    *stepper = (struct stepper){copy, is_careful || !copy, .borrowed = TSX_NO_REGISTER};
 }
 
 void trap_on_return(struct stepper *stepper, const void **return_address)

@@ -7,7 +7,9 @@
 #include "support/unwind_table.h"
 
 enum {
-    TICKS_FOR_CREDIT = 8192, /* that must pass to pay for timing one more hold */
+    /* Timing one more hold is paid for by so many ticks that pass, or that a lock is held for. */
+    PASSING_FOR_CREDIT = 1 << 18,
+    HOLDING_FOR_CREDIT = 1 << 12,
     MOST_CREDIT = 1 << 16,
     LONGEST_WRAPPER = 640, /* bytes */
     LONG_NS = 100000,
@@ -16,24 +18,23 @@ enum {
 
 void weigh_hold(struct held *held, bool forced)
 {
-    held->hands_over = false;
+    held->uses_condition = false;
     held->weight = forced ? 1 : LOT_SIZE;
     if (!forced)
         self.countdown = draw(2 * LOT_SIZE - 1);
-    else if (self.credit > 0 && !preload.settings.timeline)
+    else if (self.credit > 0)
         self.credit--;
 }
 
 /* So a long hold has the following ones timed, among which the next long one may be. */
-static void earn_credit(uint64_t now)
+static void earn_credit(uint64_t now, uint64_t ticks_held)
 {
-    uint64_t earned = (now - self.last_timed) / TICKS_FOR_CREDIT;
-    if (self.last_timed == 0)
-        earned = preload.settings.timeline;
-    if (earned > 0 || self.last_timed == 0)
-        self.last_timed = now;
+    uint64_t passed = self.last_paid != 0 ? (now - self.last_paid) / PASSING_FOR_CREDIT : 0;
+    if (passed > 0 || self.last_paid == 0)
+        self.last_paid = now;
+    uint64_t credit = self.credit + passed + ticks_held / HOLDING_FOR_CREDIT;
     self.credit =
-        (uint32_t)(earned < MOST_CREDIT - self.credit ? self.credit + earned : MOST_CREDIT);
+        credit < MOST_CREDIT && !preload.settings.timeline ? (uint32_t)credit : MOST_CREDIT;
 }
 
 static void add_span(uint64_t label, uint64_t called, uint64_t taken, uint64_t released)
@@ -104,7 +105,7 @@ void file_hold(const struct held *held, uint64_t released, struct tsx_caller rel
      */
     uint32_t weight = held->weight > 1 && ticks > ticks_in(LONG_NS) ? 1 : held->weight;
     struct record_site *site = &preload.record->sites[label_site(held->label)];
-    earn_credit(released);
+    earn_credit(released, ticks);
     if (load_relaxed(&site->wrappers) == 0)
         find_wrappers(site, held->stack, releaser);
     if (was_disturbed(held->taken))

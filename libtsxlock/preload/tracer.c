@@ -8,18 +8,31 @@
 #include "entries.h"
 #include "sheet.h"
 
-/* A bit for each that is in use. Their pages are untouched until then. */
-static struct tracer tracers[64];
+/* A bit for each that is in use. They are made as they are needed. */
+static struct tracer *tracers[64];
 static uint64_t tracers_in_use;
+
+static void give_back_tracer(uint64_t bit)
+{
+    __atomic_fetch_and(&tracers_in_use, ~bit, __ATOMIC_RELEASE);
+}
 
 static struct tracer *claim_tracer(void)
 {
     for (uint64_t used; (used = load_relaxed(&tracers_in_use)) != UINT64_MAX;) {
         int index = __builtin_ctzll(~used);
         uint64_t bit = UINT64_C(1) << index;
-        /* Acquire: pairs with the release in end_section(). */
-        if (!(__atomic_fetch_or(&tracers_in_use, bit, __ATOMIC_ACQUIRE) & bit))
-            return &tracers[index];
+        /* Acquire: pairs with give_back_tracer(). */
+        if (__atomic_fetch_or(&tracers_in_use, bit, __ATOMIC_ACQUIRE) & bit)
+            continue;
+        struct tracer *tracer =
+            tracers[index] ?: map_memory(sizeof *tracer, PROT_READ | PROT_WRITE);
+        tracers[index] = tracer;
+        if (tracer)
+            tracer->bit = bit;
+        else
+            give_back_tracer(bit);
+        return tracer;
     }
     return NULL;
 }
@@ -45,9 +58,7 @@ static bool begin_section(uint64_t label)
     tracer->lock_count = tracer->call_count = tracer->lines_written = 0;
     tracer->last_code = NULL;
     tracer->entered_from = 0;
-    int saved = errno;
     start_stepper(&tracer->stepper, handles_faults());
-    errno = saved;
     tracer->trap_was_blocked = mask_trap(SIG_UNBLOCK);
     self.tracer = tracer;
     return true;
@@ -81,7 +92,7 @@ void end_section(struct tracer *tracer, ucontext_t *context)
     publish(tracer);
     pay_for_section(&tracer->section, os_read_clock(CLOCK_THREAD_CPUTIME_ID) - tracer->began_ns);
     self.tracer = NULL;
-    __atomic_fetch_and(&tracers_in_use, ~(UINT64_C(1) << (tracer - tracers)), __ATOMIC_RELEASE);
+    give_back_tracer(tracer->bit);
 }
 
 struct event *add_event(struct tracer *tracer, enum event_kind kind, uint32_t stack)

@@ -35,6 +35,7 @@ struct traced_call {
 };
 
 struct tracer {
+    uint64_t bit; /* that says that it is in use */
     struct section section;
     uint32_t serial;
     uint64_t began_ns;

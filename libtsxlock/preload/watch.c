@@ -103,6 +103,9 @@ static ALWAYS_INLINE int lock_and_count(enum object_kind kind, void *lock, enum 
 {
     if (unlikely(!self.plain))
         return lock_with_care(kind, lock, call, deadline, caller);
+    /* Or looking at it would fetch its line once to read, and glibc again to write. */
+    if (!preload.swaps)
+        __asm__("prefetchw %0" : : "m"(*(const char *)lock));
     return take_and_count(object_at(kind, lock), call, deadline, caller, &(uint64_t){0});
 }
 

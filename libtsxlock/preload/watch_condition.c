@@ -11,7 +11,7 @@ int watch_wait(pthread_cond_t *condition, pthread_mutex_t *mutex, struct deadlin
 {
     if (pause_trace(caller))
         trace_wait(caller);
-    note_hand_over();
+    note_condition_use();
     struct ended_hold ended = end_hold(mutex);
     if (!join())
         return condition_calls()->wait(condition, mutex, deadline, NULL);
@@ -46,7 +46,7 @@ int watch_wake(pthread_cond_t *condition, bool all, const struct tsx_caller *cal
         route_of(object_at(KIND_CONDITION, condition), CALL_SIGNAL, caller)
             ->counter->counts[COUNT_DONE]++;
     if (preload.settings.predict && condition_calls()->has_waiters(condition)) {
-        note_hand_over();
+        note_condition_use();
         if (traced)
             trace_wake(caller);
     }

@@ -90,7 +90,7 @@ static void time_sections(const struct sorted_sample *sample)
     }
 }
 
-static bool hands_over(const struct timed_section *section)
+static bool uses_condition(const struct timed_section *section)
 {
     for (uint32_t i = 0; i < section->traced.event_count; i++) {
         if (section->events[i].kind == EVENT_WAKE || section->events[i].kind == EVENT_WAIT)
@@ -100,19 +100,19 @@ static bool hands_over(const struct timed_section *section)
 }
 
 /* Whether a thread has to wait for a signal depends on the threads' speeds, which tracing changes.
- * So the sections that hand work over are given the share that they had among the untraced ones. */
-static void correct_hand_overs(const struct sorted_sample *sample)
+ * So the sections that wait or wake are given the share that they had among the untraced ones. */
+static void correct_condition_use(const struct sorted_sample *sample)
 {
     double(*traced)[2] = lasting_array(RECORD_GROUPS, sizeof *traced);
     struct timed_section *const end = sample->sections + sample->section_count;
     for (const struct timed_section *section = sample->sections; section < end; section++)
-        traced[section->events->group % RECORD_GROUPS][hands_over(section)]++;
+        traced[section->events->group % RECORD_GROUPS][uses_condition(section)]++;
     for (struct timed_section *section = sample->sections; section < end; section++) {
         uint32_t id = section->events->group % RECORD_GROUPS;
         const struct sample_group *group = &sample->raw->groups[id];
-        const double untraced[] = {(double)group->untraced - (double)group->hand_overs,
-                                   (double)group->hand_overs};
-        bool own = hands_over(section);
+        const double untraced[] = {(double)group->untraced - (double)group->with_condition,
+                                   (double)group->with_condition};
+        bool own = uses_condition(section);
         section->chance =
             traced[id][!own] > 0 && untraced[!own] > 0
                 ? fmin(untraced[own] / traced[id][own] * traced[id][!own] / untraced[!own], 1)
@@ -184,7 +184,7 @@ struct sorted_sample sort_sample(const struct profile *profile)
     sample.places = lasting_array(RECORD_STACKS, sizeof(json_t *));
     gather_sections(&sample);
     time_sections(&sample);
-    correct_hand_overs(&sample);
+    correct_condition_use(&sample);
     qsort(sample.sections, sample.section_count, sizeof *sample.sections, by_burst_and_lane);
     sample.bursts = lasting_array(sample.section_count, sizeof *sample.bursts);
     for (size_t i = 0; i < sample.section_count; i++) {

@@ -5,10 +5,10 @@
 #include "sheet.h"
 
 enum {
-    FIRST_BURST = 8,    /* acquisitions, by which the code has been bound and paged in */
-    LONGEST_LANE = 256, /* sections */
-    BURST_EVENTS = SAMPLE_EVENTS / 40,
-    RARE = 32, /* a site or a group that has under one in so many acquisitions */
+    FIRST_BURST = 8,      /* acquisitions, by which the code has been bound and paged in */
+    FIRST_OF_PHASE = 128, /* acquisitions at a site, before it can call for a burst of its own */
+    LONGEST_LANE = 256,   /* sections */
+    BURST_EVENTS = SAMPLE_EVENTS / 64,
     WELL_TRACED = 3 * ENOUGH_SECTIONS,
     BURSTS_BEFORE_STRAYS = 3,
 };
@@ -16,11 +16,10 @@ enum {
 /* In nanoseconds. */
 enum {
     MILLISECOND = 1000000,
-    BURST_COST = 150 * MILLISECOND,
-    BURST_TIME = 500 * MILLISECOND, /* for a program that takes few locks */
-    FIRST_ALLOWANCE = 600 * MILLISECOND,
-    ALLOWANCE_FOR_DOUBLING = 120 * MILLISECOND,
-    RESERVE = 800 * MILLISECOND, /* for code that has hardly been traced */
+    BURST_COST = 70 * MILLISECOND,
+    BURST_TIME = 500 * MILLISECOND,             /* for a program that takes few locks */
+    ALLOWANCE_FOR_DOUBLING = 115 * MILLISECOND, /* of the acquisitions, which has 1.7 bursts */
+    RESERVE = 700 * MILLISECOND,
     NAP = 20000,
     NAP_COST = 40000,
 };
@@ -35,13 +34,13 @@ static struct {
     uint64_t disturbed_until;
 
     TSX_OWN_LINE uint32_t quota; /* of sections, in the first lane to reach it */
-    uint32_t sections, events;
+    uint32_t lanes, sections, events;
+    enum account account;
     uint64_t opened, cost;
 
     uint64_t untraced;    /* acquisitions, estimated */
     uint64_t next_burst;  /* the value of that which calls for one */
     uint64_t last_thread; /* to time a hold */
-    bool crowded;         /* several have, since the last burst */
 } burst;
 
 void forget_burst(void)
@@ -54,19 +53,14 @@ bool was_disturbed(uint64_t since)
     return load_relaxed(&burst.number) != 0 || since < load_relaxed(&burst.disturbed_until);
 }
 
-/* The allowance is under 3 s for a run that takes 5 s by itself. One thread alone has no conflicts
- * to find, and leaves half of it for when there are more. */
-static bool can_afford(uint64_t reserve)
+/* It comes to 3 s at 300 million acquisitions, which take at least as long by themselves. */
+static bool can_afford(enum account account)
 {
     const struct sample *sample = the_sample();
-    uint64_t spent = load_relaxed(&sample->spent_ns);
-    uint64_t passed = (uint64_t)((double)(cpu_cycles() - preload.settings.started) /
-                                 preload.settings.ticks_per_ns);
-    uint64_t own = passed > spent ? passed - spent : 0;
-    uint64_t doublings = 63 - (uint64_t)__builtin_clzll(1 + own / MILLISECOND);
-    uint64_t allowance = FIRST_ALLOWANCE + doublings * ALLOWANCE_FOR_DOUBLING + reserve;
-    return !load_relaxed(&sample->is_full) &&
-           spent + BURST_COST <= (load_relaxed(&burst.crowded) ? allowance : allowance / 2);
+    uint64_t doublings =
+        63 - (uint64_t)__builtin_clzll(load_relaxed(&sample->acquisitions) / 4 | 1);
+    uint64_t allowance = account == ACCOUNT_ROUTINE ? doublings * ALLOWANCE_FOR_DOUBLING : RESERVE;
+    return !load_relaxed(&sample->is_full) && load_relaxed(&sample->spent_ns[account]) < allowance;
 }
 
 static uint32_t next_number(void)
@@ -74,19 +68,20 @@ static uint32_t next_number(void)
     return add_relaxed(&the_sample()->bursts, 1) + 1;
 }
 
-static bool open_burst(uint64_t reserve)
+static bool open_burst(enum account account)
 {
-    if (!can_afford(reserve) || !replace_relaxed(&burst.number, 0, OPENING))
+    if (!can_afford(account) || !replace_relaxed(&burst.number, 0, OPENING))
         return false;
     uint64_t untraced = load_relaxed(&burst.untraced);
-    store_relaxed(&burst.next_burst, 2 * untraced);
+    store_relaxed(&burst.next_burst, untraced + untraced / 2);
+    store_relaxed(&burst.account, account);
     store_relaxed(&burst.quota,
-                  untraced / 2 < LONGEST_LANE ? (uint32_t)untraced / 2 : LONGEST_LANE);
+                  untraced / 4 < LONGEST_LANE ? (uint32_t)untraced / 4 : LONGEST_LANE);
     store_relaxed(&burst.sections, 0);
     store_relaxed(&burst.events, 0);
     store_relaxed(&burst.cost, 0);
     store_relaxed(&burst.opened, cpu_cycles());
-    store_relaxed(&burst.crowded, false);
+    store_relaxed(&burst.lanes, 0);
     add_relaxed(&burst.count, 1);
     store_release(&burst.number, next_number());
     return true;
@@ -133,17 +128,17 @@ void note_untraced_hold(const struct held *held, uint64_t ticks)
     add_relaxed(&group->untraced, held->weight);
     if (held->uses_condition)
         add_relaxed(&group->with_condition, held->weight);
-    uint64_t last_thread = __atomic_exchange_n(&burst.last_thread, self.name, __ATOMIC_RELAXED);
-    if (last_thread != self.name && last_thread != 0)
-        store_relaxed(&burst.crowded, true);
-
     uint64_t in_process = add_relaxed(&burst.untraced, held->weight) + held->weight;
     uint64_t at_site = add_relaxed(&site->untraced, held->weight) + held->weight;
-    bool is_new = at_site >= FIRST_BURST && at_site * RARE >= in_process &&
-                  at_site >= load_relaxed(&site->next_burst) &&
-                  load_relaxed(&site->traced) < WELL_TRACED;
-    bool has_doubled = in_process >= FIRST_BURST && in_process >= load_relaxed(&burst.next_burst);
-    if ((is_new || has_doubled) && open_burst(is_new ? RESERVE : 0))
+    uint64_t last_thread = __atomic_exchange_n(&burst.last_thread, self.name, __ATOMIC_RELAXED);
+    if (in_process >= FIRST_BURST && in_process >= load_relaxed(&burst.next_burst) &&
+        open_burst(ACCOUNT_ROUTINE))
+        return;
+
+    bool has_company = last_thread != self.name && load_relaxed(&burst.lanes) == 1;
+    bool is_new = at_site * RARE >= in_process && load_relaxed(&site->traced) < WELL_TRACED;
+    if ((has_company || is_new) && at_site >= FIRST_OF_PHASE &&
+        at_site >= load_relaxed(&site->next_burst) && open_burst(ACCOUNT_RESERVE))
         store_relaxed(&site->next_burst, 2 * at_site);
 }
 
@@ -166,10 +161,10 @@ void end_gap(void)
     self.released = 0;
 }
 
-static void spend(uint64_t nanoseconds)
+static void spend(uint64_t nanoseconds, enum account account)
 {
     add_relaxed(&burst.cost, nanoseconds);
-    add_relaxed(&the_sample()->spent_ns, nanoseconds);
+    add_relaxed(&the_sample()->spent_ns[account], nanoseconds);
 }
 
 /* Or one thread would take the lock again and again, and fill the burst alone. */
@@ -179,7 +174,7 @@ void give_way_in_burst(void)
         return;
     uint32_t unwoken = 0;
     os_sleep(&unwoken, 0, os_now() + NAP);
-    spend(NAP_COST);
+    spend(NAP_COST, load_relaxed(&burst.account));
 }
 
 void count_disturbed(uint64_t label)
@@ -206,7 +201,7 @@ static struct lane *join_lane(struct own_lane *own, uint32_t number, const struc
     return own->index < SAMPLE_LANES ? &sample->lanes[own->index] : NULL;
 }
 
-static bool is_stray(uint32_t id)
+static bool wants_strays(uint32_t id)
 {
     const struct sample_group *group = &the_sample()->groups[id];
     if (load_relaxed(&burst.count) < BURSTS_BEFORE_STRAYS ||
@@ -214,7 +209,8 @@ static bool is_stray(uint32_t id)
         return false;
     uint64_t untraced = load_relaxed(&group->untraced);
     return untraced >= FIRST_BURST / 2 && untraced * RARE < load_relaxed(&burst.untraced) &&
-           load_relaxed(&preload.record->groups[id].waits.largest) > 0 && can_afford(RESERVE);
+           load_relaxed(&preload.record->groups[id].waits.largest) > 0 &&
+           can_afford(ACCOUNT_RESERVE);
 }
 
 /* Its gaps are those between the thread's strays. */
@@ -236,8 +232,9 @@ bool choose_section(uint64_t label, struct section *section)
     const struct lane *lane = NULL;
     if (number != 0) {
         add_relaxed(&burst.sections, 1);
+        add_relaxed(&burst.lanes, self.lane.burst != number);
         lane = join_lane(&self.lane, number, &self.gaps);
-    } else if (is_stray(label_group(label))) {
+    } else if (wants_strays(label_group(label))) {
         lane = join_strays();
     }
     if (lane)
@@ -251,8 +248,9 @@ void pay_for_section(const struct section *section, uint64_t nanoseconds)
 {
     uint64_t now = cpu_cycles();
     add_relaxed(&burst.events, section->event_count);
-    spend(nanoseconds);
+    bool is_stray = the_sample()->lanes[section->lane].position == 0;
+    spend(nanoseconds, is_stray ? ACCOUNT_RESERVE : load_relaxed(&burst.account));
     store_relaxed(&burst.disturbed_until, now);
-    if (section->lane == self.strays.index)
+    if (is_stray)
         self.strays.ended = now;
 }

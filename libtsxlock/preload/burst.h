@@ -1,9 +1,10 @@
 /* When to trace, under --predict (see sample.h).
  *
- * Nobody knows how long the run will be. So a burst is due whenever the acquisitions have doubled,
- * and the time allowed for tracing grows with the logarithm of the time that has passed. One is
- * also due when a site that has hardly been traced has become common, which is how a new phase
- * shows. Between bursts, the threads time their sections and the gaps between them.
+ * Nobody knows how long the run will be. So a burst is due whenever the acquisitions have grown by
+ * half, and the time allowed for tracing grows with their logarithm. A new phase has a burst paid
+ * from a reserve: it shows as a site that has hardly been traced and has become common, or as a
+ * second thread after a burst that had one. Between bursts, the threads time their sections and the
+ * gaps between them.
  *
  * A lock that is rarely taken can still be the one that threads wait for. Bursts miss it, so its
  * sections are traced one by one, as *strays*. Those of a process count as one more burst.

@@ -16,6 +16,7 @@ enum {
     SAMPLE_SECTIONS = 1 << 17,
     SAMPLE_EVENTS = 1 << 21,
     LANE_GAPS = 64,
+    RARE = 32,            /* a site or a group that has under one in so many acquisitions */
     ENOUGH_SECTIONS = 20, /* for a prediction */
 };
 
@@ -85,9 +86,16 @@ struct sample_site {
     uint32_t usual_hold; /* ticks, or 0 */
 };
 
+/* What tracing is paid from. */
+enum account {
+    ACCOUNT_ROUTINE,
+    ACCOUNT_RESERVE,
+    ACCOUNTS,
+};
+
 struct sample {
-    uint64_t acquisitions; /* estimated */
-    uint64_t spent_ns;     /* on tracing */
+    uint64_t acquisitions;       /* estimated */
+    uint64_t spent_ns[ACCOUNTS]; /* on tracing */
     bool is_full;
     uint32_t bursts;
     uint32_t lanes_claimed, sections_claimed, events_claimed; /* each may pass its array's size */

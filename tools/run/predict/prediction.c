@@ -17,8 +17,20 @@
 #include "tools/common/lasting.h"
 #include "tools/common/stored.h"
 
-/* Seconds of processor time after which no further replay begins, at each pace. */
-static const double time_for_pace[] = {[PACE_TRUE] = 0.8, [PACE_HURRIED] = 0.2};
+/* The bursts are replayed in three rounds.
+ *
+ * The few sections of a rare lock that a burst has caught would outweigh all its strays, so those
+ * come first. And a replay is short, so that threads which rarely lock may need to be hurried. */
+static const struct round {
+    bool has_strays, has_bursts;
+    enum pace pace;
+    double seconds; /* of processor time, after which no further replay begins */
+} rounds[] = {
+    {true, false, PACE_TRUE, 0.2},
+    {false, true, PACE_TRUE, 0.7},
+    {true, true, PACE_HURRIED, 0.2},
+};
+
 static const double longest_replay = 60; /* by the clock */
 
 static const double few_cut = 0.1;
@@ -95,14 +107,15 @@ static bool has_open_lock(const struct profile *profile, const struct burst *bur
     return false;
 }
 
-static void replay_bursts(struct predictor *predictor, enum pace pace)
+static void replay_round(struct predictor *predictor, const struct round *round)
 {
     const struct sorted_sample *sample = &predictor->sample;
-    double deadline = predictor->seconds + time_for_pace[pace];
+    double deadline = predictor->seconds + round->seconds;
     for (size_t i = 0; i < sample->burst_count && predictor->seconds < deadline; i++) {
         const struct burst *burst = &sample->bursts[i];
-        if (!has_open_lock(sample->profile, burst) || !replay_burst(predictor, burst, pace) ||
-            pace == PACE_HURRIED)
+        if (!(is_of_strays(burst) ? round->has_strays : round->has_bursts) ||
+            !has_open_lock(sample->profile, burst) ||
+            !replay_burst(predictor, burst, round->pace) || round->pace == PACE_HURRIED)
             continue;
         tally_sections(sample, burst);
         predictor->sections += burst->section_count;
@@ -110,21 +123,27 @@ static void replay_bursts(struct predictor *predictor, enum pace pace)
     }
 }
 
-/* A replay is short. At their true pace, the threads that rarely lock hardly come into it. */
 static void replay_all(struct predictor *predictor)
 {
     const struct profile *profile = predictor->sample.profile;
-    for (size_t i = 0; i < profile->lock_count; i++)
-        profile->locks[i]->tally = lasting_array(1, sizeof(struct tally));
-    replay_bursts(predictor, PACE_TRUE);
-    for (size_t i = 0; i < profile->lock_count; i++) {
-        struct tally *tally = profile->locks[i]->tally;
+    struct lock *const *const end = profile->locks + profile->lock_count;
+    for (struct lock *const *lock = profile->locks; lock < end; lock++)
+        (*lock)->tally = lasting_array(1, sizeof(struct tally));
+
+    replay_round(predictor, &rounds[0]);
+    for (struct lock *const *lock = profile->locks; lock < end; lock++)
+        (*lock)->tally->is_closed = (*lock)->tally->sections >= ENOUGH_SECTIONS &&
+                                    is_rare(&predictor->sample, (*lock)->counts[COUNT_DONE]);
+
+    replay_round(predictor, &rounds[1]);
+    for (struct lock *const *lock = profile->locks; lock < end; lock++) {
+        struct tally *tally = (*lock)->tally;
         tally->is_closed =
             tally->sections < ENOUGH_SECTIONS || tally->replayed.runs >= ENOUGH_SECTIONS;
         if (!tally->is_closed)
             tally->replayed = (struct replayed){0};
     }
-    replay_bursts(predictor, PACE_HURRIED);
+    replay_round(predictor, &rounds[2]);
 }
 
 static const char *why_unavailable(const struct lock *lock)

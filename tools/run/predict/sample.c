@@ -12,8 +12,7 @@ static const double usual_ticks_for_step = 0.5;
 
 struct lock *lock_taken(const struct profile *profile, const struct event *event)
 {
-    bool takes = event->kind == EVENT_LOCK || event->kind == EVENT_READ_LOCK;
-    return takes ? profile->lock_of_group[event->group % RECORD_GROUPS] : NULL;
+    return takes_lock(event) ? profile->lock_of_group[event->group % RECORD_GROUPS] : NULL;
 }
 
 static bool is_sound(const struct sorted_sample *sample, const struct section *section)
@@ -138,28 +137,34 @@ static double position_of(const struct burst *burst)
     return (double)burst->sections->lane->position;
 }
 
-/* Each acquisition of the run goes to the burst that came nearest to it. Strays get next to none.
- */
+static double sections_for_acquisition(const struct burst *burst)
+{
+    double acquisitions = 0;
+    for (size_t i = 0; i < burst->section_count; i++)
+        for (uint32_t j = 0; j < burst->sections[i].traced.event_count; j++)
+            acquisitions += takes_lock(&burst->sections[i].events[j]);
+    return (double)burst->section_count / acquisitions;
+}
+
+/* Each acquisition of the run goes to the burst that came nearest to it. */
 static void weigh_by_position(const struct sorted_sample *sample)
 {
     double end = (double)sample->raw->acquisitions;
-    struct burst *later = NULL;
     for (struct burst *burst = sample->bursts + sample->burst_count; burst-- > sample->bursts;) {
-        burst->weight = 1;
-        if (position_of(burst) == 0)
-            continue;
-        if (later != NULL) {
-            double middle = (position_of(burst) + position_of(later)) / 2;
-            later->weight = fmax(end - middle, 1);
-            end = middle;
-        }
-        burst->weight = fmax(end, 1);
-        later = burst;
+        const struct burst *earlier = burst;
+        while (earlier > sample->bursts && is_of_strays(earlier - 1))
+            earlier--;
+        double start =
+            earlier > sample->bursts ? (position_of(earlier - 1) + position_of(burst)) / 2 : 0;
+        burst->weight =
+            is_of_strays(burst) ? 1 : fmax((end - start) * sections_for_acquisition(burst), 1);
+        end = is_of_strays(burst) ? end : start;
     }
 }
 
-/* A phase of the program may begin anywhere between two bursts. So each site's acquisitions are
- * then shared among just the bursts that saw it. */
+/* A phase of the program may begin anywhere between two bursts. So the acquisitions of a common
+ * site are then shared among just the bursts that saw it. Those that miss a rare site do so by
+ * chance. */
 static void weigh_by_site(const struct sorted_sample *sample)
 {
     double *claims = lasting_array(RECORD_SITES, sizeof *claims);
@@ -168,13 +173,13 @@ static void weigh_by_site(const struct sorted_sample *sample)
         for (size_t i = 0; i < burst->section_count; i++)
             claims[burst->sections[i].traced.site] += burst->weight / (double)burst->section_count;
     for (struct burst *burst = sample->bursts; burst < end; burst++) {
-        double claim = burst->weight / (double)burst->section_count;
-        burst->weight = 0;
+        double corrections = 0;
         for (size_t i = 0; i < burst->section_count; i++) {
             uint32_t site = burst->sections[i].traced.site;
-            burst->weight += (double)sample->profile->site_of_id[site]->counts[COUNT_DONE] * claim /
-                             claims[site];
+            uint64_t count = sample->profile->site_of_id[site]->counts[COUNT_DONE];
+            corrections += is_rare(sample, count) ? 1 : (double)count / claims[site];
         }
+        burst->weight *= corrections / (double)burst->section_count;
     }
 }
 

@@ -36,6 +36,21 @@ struct sorted_sample sort_sample(const struct profile *profile);
  */
 const struct gaps *gaps_of(const struct sorted_sample *sample, const struct lane *lane);
 
+static inline bool is_of_strays(const struct burst *burst)
+{
+    return burst->sections->lane->position == 0;
+}
+
+static inline bool is_rare(const struct sorted_sample *sample, uint64_t acquisitions)
+{
+    return acquisitions * RARE < sample->raw->acquisitions;
+}
+
+static inline bool takes_lock(const struct event *event)
+{
+    return event->kind == EVENT_LOCK || event->kind == EVENT_READ_LOCK;
+}
+
 /* The lock that an event takes, or NULL if it takes none. */
 struct lock *lock_taken(const struct profile *profile, const struct event *event);
 

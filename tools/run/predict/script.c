@@ -169,8 +169,7 @@ static void add_section(struct writer *writer, const struct timed_section *secti
                                    .event = section->traced.first_event + i};
         if (event.kind == EVENT_READ || event.kind == EVENT_WRITE)
             add_access(writer, step, &event);
-        else if (event.kind == EVENT_LOCK || event.kind == EVENT_READ_LOCK ||
-                 event.kind == EVENT_UNLOCK)
+        else if (takes_lock(&event) || event.kind == EVENT_UNLOCK)
             add_lock_call(writer, step, &event, &holds);
         else
             add_step(writer, step);

@@ -56,7 +56,7 @@ void tally_sections(const struct sorted_sample *sample, const struct burst *burs
                                   count_lines(section, EVENT_WRITE)};
         for (uint32_t j = 0; j < section->traced.event_count; j++) {
             const struct lock *lock = lock_taken(sample->profile, &section->events[j]);
-            if (lock == NULL)
+            if (lock == NULL || lock->tally->is_closed)
                 continue;
             struct tally *tally = lock->tally;
             tally->sections++;
@@ -70,8 +70,7 @@ void tally_sections(const struct sorted_sample *sample, const struct burst *burs
 
 static bool is_lock_call(const struct event *event)
 {
-    return event->kind == EVENT_LOCK || event->kind == EVENT_READ_LOCK ||
-           event->kind == EVENT_WAKE || event->kind == EVENT_WAIT;
+    return takes_lock(event) || event->kind == EVENT_WAKE || event->kind == EVENT_WAIT;
 }
 
 /* The place is shared, and must not be changed. */

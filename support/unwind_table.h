@@ -12,7 +12,7 @@ struct tsx_bytes {
 };
 
 struct tsx_unwind_entry {
-    uintptr_t start;    /* of the function */
+    uintptr_t start; /* of the function */
     size_t size;
     uint64_t code_unit; /* these two scale the programs' operands */
     int64_t data_unit;

@@ -20,19 +20,21 @@ static struct tsx_stack pool[POOL_SIZE];
 static size_t pool_used;
 static bool ran_short;
 
-/* Whether a word can be read, given that the one at `known` can. */
-static bool is_readable(uintptr_t word, uintptr_t known)
+bool tsx_is_readable(uintptr_t word)
 {
-    if (word % sizeof(void *) != 0)
-        return false;
-    if (word / SMALLEST_PAGE == known / SMALLEST_PAGE)
-        return true;
     /* Linux reads the new mask before it finds that there is no such way to change it. */
     const int before = errno, no_such_way = -1;
     syscall(SYS_rt_sigprocmask, no_such_way, word, NULL, sizeof(uint64_t));
     const bool readable = errno == EINVAL;
     errno = before;
-    return readable;
+    return readable && word != 0;
+}
+
+/* The same, given that the word at `known` can be. */
+static bool is_readable(uintptr_t word, uintptr_t known)
+{
+    return word % sizeof(void *) == 0 &&
+           (word / SMALLEST_PAGE == known / SMALLEST_PAGE || tsx_is_readable(word));
 }
 
 /* The tables are wrong about a function that switches stacks behind the compiler's back, and a

@@ -21,6 +21,8 @@
 
 #define TSX_STACK_INLINE static inline __attribute__((always_inline))
 
+extern void *__libc_stack_end; /* glibc's: where the first thread's stack begins */
+
 /* A function's view of its caller. */
 struct tsx_caller {
     const void *address;                    /* that the call returns to */
@@ -57,6 +59,9 @@ TSX_STACK_INLINE bool tsx_stack_step(struct tsx_stack **stack, struct tsx_caller
  * the innermost `depth`. */
 TSX_STACK_INLINE bool tsx_caller_seek(struct tsx_caller *caller, const void *address,
                                       unsigned depth);
+
+/* Whether an aligned word can be read, at the cost of a system call. */
+bool tsx_is_readable(uintptr_t word);
 
 /* Whether any stack was cut short for lack of room. */
 bool tsx_stacks_ran_short(void);
@@ -113,7 +118,6 @@ TSX_STACK_INLINE bool tsx_frame_is_plausible(uintptr_t stack_pointer, uintptr_t 
 {
     const uintptr_t size = top - stack_pointer;
 #if defined __GLIBC__ && defined __x86_64__
-    extern void *__libc_stack_end;
     uintptr_t thread_pointer;
     __asm__("mov %%fs:0, %0" : "=r"(thread_pointer));
     if (thread_pointer - stack_pointer < size || (uintptr_t)__libc_stack_end - stack_pointer < size)

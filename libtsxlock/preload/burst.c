@@ -10,6 +10,7 @@ enum {
     LONGEST_LANE = 256,   /* sections */
     BURST_EVENTS = SAMPLE_EVENTS / 64,
     WELL_TRACED = 3 * ENOUGH_SECTIONS,
+    STANDING = 256, /* acquisitions within one hold, after which that is taken to last for good */
     BURSTS_BEFORE_STRAYS = 3,
 };
 
@@ -20,6 +21,7 @@ enum {
     BURST_TIME = 500 * MILLISECOND,             /* for a program that takes few locks */
     ALLOWANCE_FOR_DOUBLING = 115 * MILLISECOND, /* of the acquisitions, which has 1.7 bursts */
     RESERVE = 700 * MILLISECOND,
+    OVERDRAFT = 150 * MILLISECOND, /* for finishing the sections that have begun */
     NAP = 20000,
     NAP_COST = 40000,
 };
@@ -54,13 +56,18 @@ bool was_disturbed(uint64_t since)
 }
 
 /* It comes to 3 s at 300 million acquisitions, which take at least as long by themselves. */
+static uint64_t allowance_of(enum account account)
+{
+    uint64_t acquisitions = load_relaxed(&the_sample()->acquisitions);
+    uint64_t doublings = 63 - (uint64_t)__builtin_clzll(acquisitions / 4 | 1);
+    return account == ACCOUNT_ROUTINE ? doublings * ALLOWANCE_FOR_DOUBLING : RESERVE;
+}
+
 static bool can_afford(enum account account)
 {
     const struct sample *sample = the_sample();
-    uint64_t doublings =
-        63 - (uint64_t)__builtin_clzll(load_relaxed(&sample->acquisitions) / 4 | 1);
-    uint64_t allowance = account == ACCOUNT_ROUTINE ? doublings * ALLOWANCE_FOR_DOUBLING : RESERVE;
-    return !load_relaxed(&sample->is_full) && load_relaxed(&sample->spent_ns[account]) < allowance;
+    return !load_relaxed(&sample->is_full) &&
+           load_relaxed(&sample->spent_ns[account]) < allowance_of(account);
 }
 
 static uint32_t next_number(void)
@@ -148,9 +155,14 @@ static void add_gap(struct gaps *gaps, uint64_t since)
     gaps->ticks[gaps->count++ % LANE_GAPS] = ticks < UINT32_MAX ? (uint32_t)ticks : UINT32_MAX;
 }
 
+static bool is_between_sections(void)
+{
+    return self.held_count <= self.standing && !self.tracer;
+}
+
 void begin_gap(void)
 {
-    if (preload.settings.predict && self.held_count == 0)
+    if (preload.settings.predict && is_between_sections())
         self.released = cpu_cycles();
 }
 
@@ -159,6 +171,10 @@ void end_gap(void)
     if (self.released != 0 && !was_disturbed(self.released))
         add_gap(&self.gaps, self.released);
     self.released = 0;
+    if (self.held_count <= self.standing || ++self.within_hold == STANDING) {
+        self.standing = self.held_count <= self.standing ? self.held_count : self.standing + 1;
+        self.within_hold = 0;
+    }
 }
 
 static void spend(uint64_t nanoseconds, enum account account)
@@ -170,7 +186,7 @@ static void spend(uint64_t nanoseconds, enum account account)
 /* Or one thread would take the lock again and again, and fill the burst alone. */
 void give_way_in_burst(void)
 {
-    if (self.held_count > 0 || close_burst_if_done() == 0)
+    if (!is_between_sections() || close_burst_if_done() == 0)
         return;
     uint32_t unwoken = 0;
     os_sleep(&unwoken, 0, os_now() + NAP);
@@ -243,14 +259,24 @@ bool choose_section(uint64_t label, struct section *section)
     return lane != NULL;
 }
 
+static bool is_stray(const struct section *section)
+{
+    return the_sample()->lanes[section->lane].position == 0;
+}
+
+bool pay_for_tracing(const struct section *section, uint64_t nanoseconds)
+{
+    enum account account = is_stray(section) ? ACCOUNT_RESERVE : load_relaxed(&burst.account);
+    spend(nanoseconds, account);
+    return load_relaxed(&the_sample()->spent_ns[account]) < allowance_of(account) + OVERDRAFT;
+}
+
 /* The burst may have closed meanwhile, with other threads still waiting for this one's locks. */
-void pay_for_section(const struct section *section, uint64_t nanoseconds)
+void count_section(const struct section *section)
 {
     uint64_t now = cpu_cycles();
     add_relaxed(&burst.events, section->event_count);
-    bool is_stray = the_sample()->lanes[section->lane].position == 0;
-    spend(nanoseconds, is_stray ? ACCOUNT_RESERVE : load_relaxed(&burst.account));
     store_relaxed(&burst.disturbed_until, now);
-    if (is_stray)
+    if (is_stray(section))
         self.strays.ended = now;
 }

@@ -34,8 +34,11 @@ bool choose_section(uint64_t label, struct section *section);
 /* For every acquisition in a traced section. */
 void count_disturbed(uint64_t label);
 
-/* After a section has been traced, which took that much of the thread's time. */
-void pay_for_section(const struct section *section, uint64_t nanoseconds);
+/* For that much of a thread's time. Returns whether the section can be afforded further. */
+bool pay_for_tracing(const struct section *section, uint64_t nanoseconds);
+
+/* After a section has been traced. */
+void count_section(const struct section *section);
 
 /* In a forked child. */
 void forget_burst(void);

@@ -64,6 +64,7 @@ struct self {
     struct route *routes;
     struct wait wait;   /* which is filed after the next release, so as not to lengthen a section */
     uint64_t last_paid; /* when time that had passed was last turned into credit */
+    uint64_t last_long; /* when a long hold was last drawn by lot */
     uint64_t random;
     uint64_t name; /* its process and thread ids */
     struct held held[MOST_HELD];
@@ -71,6 +72,8 @@ struct self {
     /* For --predict. */
     struct tracer *tracer; /* while a section is being traced */
     uint64_t released;     /* when its last timed section ended, until the next begins */
+    uint32_t standing;     /* its oldest holds, which last so long that they are no sections */
+    uint32_t within_hold;  /* acquisitions since it held only those */
     struct own_lane lane, strays;
     struct gaps gaps;
 };

@@ -6,9 +6,8 @@
 
 #include "burst.h"
 #include "route.h"
+#include "trap.h"
 #include "watch.h"
-
-extern void *__libc_stack_end; /* the program's argc, which its arguments and environment follow */
 
 struct preload preload;
 _Thread_local struct self self __attribute__((tls_model("initial-exec")));
@@ -18,7 +17,7 @@ _Thread_local struct self self __attribute__((tls_model("initial-exec")));
 static const char *find_setting(void)
 {
     static const char prefix[] = RECORD_VARIABLE "=";
-    long *count = __libc_stack_end;
+    long *count = __libc_stack_end; /* argc, which the arguments and the environment follow */
     char **entry = environ ?: (char **)(count + *count + 2);
     while (*entry && strncmp(*entry, prefix, strlen(prefix)) != 0)
         entry++;
@@ -122,6 +121,8 @@ static void start_in_child(void)
 {
     self = (struct self){.tracer = self.tracer}; /* in case a signal handler forked */
     forget_burst();
+    if (preload.settings.predict)
+        catch_traps();
 }
 
 __attribute__((constructor)) static void at_load(void)
@@ -129,4 +130,6 @@ __attribute__((constructor)) static void at_load(void)
     start_library();
     if (preload.record)
         pthread_atfork(NULL, NULL, start_in_child);
+    if (preload.settings.predict)
+        catch_traps();
 }

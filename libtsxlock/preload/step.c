@@ -9,6 +9,7 @@
 
 enum {
     MOST_EFFORT = 20000, /* about a tenth of a second */
+    EFFORT_TO_PAY = 500,
     EVENTS_FOR_STEP = 8, /* room for one instruction's, a lock call's, and the last */
     LINES_BEYOND_L1 = 1024,
     LONGEST_ACCESS = 1 << 18, /* of a repeated instruction, as far as it is recorded */
@@ -118,21 +119,44 @@ static long count_faults(void)
     return usage.ru_minflt + usage.ru_majflt;
 }
 
-static bool is_too_long(const struct tracer *tracer)
+static bool is_too_long(struct tracer *tracer)
 {
     return tracer->stepper.effort > MOST_EFFORT || tracer->lines_written > LINES_BEYOND_L1 ||
-           tracer->section.event_count > MOST_EVENTS - EVENTS_FOR_STEP;
+           tracer->section.event_count > MOST_EVENTS - EVENTS_FOR_STEP ||
+           (tracer->stepper.effort > tracer->paid_effort + EFFORT_TO_PAY && !pay_so_far(tracer));
+}
+
+/* The kernel restarts such a sequence only if it stops the thread at the sequence's own addresses,
+ * and would restart it at every trap. */
+static bool begins_restartable_sequence(const struct tsx_instruction *instruction,
+                                        const greg_t *registers)
+{
+    extern const ptrdiff_t __rseq_offset __attribute__((weak)); /* from glibc 2.35 on */
+    const uintptr_t current_sequence = 8;                       /* in struct rseq */
+    return &__rseq_offset && instruction->operand_count > 0 && instruction->operands[0].writes &&
+           operand_range(instruction, 0, registers).start ==
+               thread_pointer() + (uintptr_t)__rseq_offset + current_sequence;
+}
+
+/* A fault in this handler would kill a program that expects to handle it. */
+static bool can_follow(const struct tracer *tracer, const void *code,
+                       struct tsx_instruction *instruction, const greg_t *registers)
+{
+    uintptr_t word = (uintptr_t)code - (uintptr_t)code % sizeof(void *);
+    return (!tracer->stepper.is_careful || tsx_is_readable(word)) &&
+           tsx_decode(code, instruction) && !handles_flags(instruction) &&
+           instruction->operation != TSX_OP_XBEGIN &&
+           !begins_restartable_sequence(instruction, registers);
 }
 
 /* Decodes an instruction and adds its events. Returns false if the section ends before it. */
-static bool look_at(struct tracer *tracer, const void *code, struct tsx_instruction *instruction,
-                    const greg_t *registers)
+static bool look_at(struct tracer *tracer, const void *code, bool is_cut,
+                    struct tsx_instruction *instruction, const greg_t *registers)
 {
     while (tracer->call_count > 0 &&
            tracer->calls[tracer->call_count - 1].slot < (uintptr_t)registers[REG_RSP])
         tracer->call_count--;
-    if (is_too_long(tracer) || !tsx_decode(code, instruction) || handles_flags(instruction) ||
-        instruction->operation == TSX_OP_XBEGIN) {
+    if (is_cut || !can_follow(tracer, code, instruction, registers)) {
         add_event(tracer, EVENT_CUT, stack_at(tracer, code));
         return false;
     }
@@ -159,11 +183,12 @@ bool take_step(struct tracer *tracer, const siginfo_t *signal, ucontext_t *conte
     for (;; tracer->section.steps++) {
         const char *code = (const char *)registers[REG_RIP];
         struct tsx_instruction instruction;
-        if (code >= __start_lock_calls && code < __stop_lock_calls && !is_too_long(tracer)) {
+        bool is_cut = is_too_long(tracer);
+        if (!is_cut && code >= __start_lock_calls && code < __stop_lock_calls) {
             tracer->entered_from = (uintptr_t)registers[REG_RSP] + sizeof(void *);
             return true;
         }
-        if (!look_at(tracer, code, &instruction, registers)) {
+        if (!look_at(tracer, code, is_cut, &instruction, registers)) {
             end_section(tracer, context);
             return true;
         }

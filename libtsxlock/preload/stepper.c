@@ -8,9 +8,8 @@ enum {
     TRAP_FLAG = 0x100,
     BREAKPOINT = 0xcc,
     COPY_SIZE = 4096,
-    MOST_COPIED = 32, /* instructions */
-    MOST_EMULATED =
-        8, /* calls write below the stack pointer, and the signal's frame is not far off */
+    MOST_COPIED = 32,  /* instructions */
+    MOST_EMULATED = 8, /* in a row, so that a loop of jumps takes effort too */
     EFFORT_OF_FLAG = 3,
 };
 
@@ -59,9 +58,7 @@ struct tsx_range operand_range(const struct tsx_instruction *instruction, size_t
     struct tsx_registers values = {.flags = (uint64_t)registers[REG_EFL]};
     for (int i = 0; i < TSX_REGISTERS; i++)
         values.general[i] = (uint64_t)registers[places[i]];
-    uintptr_t thread_pointer;
-    __asm__("mov %%fs:0, %0" : "=r"(thread_pointer));
-    return tsx_operand_range(instruction, index, &values, thread_pointer);
+    return tsx_operand_range(instruction, index, &values, thread_pointer());
 }
 
 bool pushes(const struct tsx_instruction *instruction)
@@ -108,7 +105,7 @@ bool emulate(struct stepper *stepper, const struct tsx_instruction *instruction,
 }
 
 /* Whether it can run in a copy without being looked at first. */
-static bool can_follow(const struct tsx_instruction *instruction)
+static bool can_join_copy(const struct tsx_instruction *instruction)
 {
     return (instruction->operation == TSX_OP_PLAIN || instruction->operation == TSX_OP_BRANCH) &&
            instruction->operand_count == 0 && !instruction->rip_relative && !pushes(instruction) &&
@@ -136,7 +133,8 @@ uint32_t depart(struct stepper *stepper, const struct tsx_instruction *instructi
     size_t length = last.length;
     uint32_t count = 1;
     for (; count < MOST_COPIED && !stepper->is_careful && !last.rip_relative &&
-           last.operation != TSX_OP_BRANCH && tsx_decode(code + length, &next) && can_follow(&next);
+           last.operation != TSX_OP_BRANCH && tsx_decode(code + length, &next) &&
+           can_join_copy(&next);
          count++) {
         last = next;
         length += last.length;

@@ -56,4 +56,11 @@ bool handles_flags(const struct tsx_instruction *instruction);
 
 #pragma GCC visibility pop
 
+static inline uintptr_t thread_pointer(void)
+{
+    uintptr_t pointer;
+    __asm__("mov %%fs:0, %0" : "=r"(pointer));
+    return pointer;
+}
+
 #endif

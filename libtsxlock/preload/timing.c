@@ -7,9 +7,7 @@
 #include "support/unwind_table.h"
 
 enum {
-    /* Timing one more hold is paid for by so many ticks that pass, or that a lock is held for. */
-    PASSING_FOR_CREDIT = 1 << 18,
-    HOLDING_FOR_CREDIT = 1 << 12,
+    TICKS_FOR_CREDIT = 1 << 18, /* that must pass to pay for timing one more hold */
     MOST_CREDIT = 1 << 16,
     LONGEST_WRAPPER = 640, /* bytes */
     LONG_NS = 100000,
@@ -26,15 +24,26 @@ void weigh_hold(struct held *held, bool forced)
         self.credit--;
 }
 
-/* So a long hold has the following ones timed, among which the next long one may be. */
-static void earn_credit(uint64_t now, uint64_t ticks_held)
+static void earn_credit(uint64_t now)
 {
-    uint64_t passed = self.last_paid != 0 ? (now - self.last_paid) / PASSING_FOR_CREDIT : 0;
-    if (passed > 0 || self.last_paid == 0)
+    uint64_t earned = self.last_paid != 0 ? (now - self.last_paid) / TICKS_FOR_CREDIT : 0;
+    if (earned > 0 || self.last_paid == 0)
         self.last_paid = now;
-    uint64_t credit = self.credit + passed + ticks_held / HOLDING_FOR_CREDIT;
+    uint64_t credit = self.credit + earned;
     self.credit =
         credit < MOST_CREDIT && !preload.settings.timeline ? (uint32_t)credit : MOST_CREDIT;
+}
+
+/* The long holds that one stands for must all have fitted in since the last. */
+static uint32_t plausible_weight(const struct held *held, uint64_t ticks, uint64_t now)
+{
+    if (self.last_long == 0)
+        self.last_long = held->taken;
+    if (held->weight == 1 || ticks < ticks_in(LONG_NS))
+        return held->weight;
+    uint64_t fitting = (now - self.last_long) / ticks;
+    self.last_long = now;
+    return fitting < held->weight ? (uint32_t)fitting ?: 1 : held->weight;
 }
 
 static void add_span(uint64_t label, uint64_t called, uint64_t taken, uint64_t released)
@@ -87,7 +96,7 @@ static bool is_in_short_function(const void *return_address)
 static void find_wrappers(struct record_site *site, const struct tsx_stack *taker,
                           struct tsx_caller releaser)
 {
-    const struct tsx_stack *now = tsx_stack_take(releaser, 2 * SHALLOW_DEPTH);
+    const struct tsx_stack *now = tsx_stack_take(releaser, SHALLOW_DEPTH);
     uint32_t depth = depth_of(taker), wrappers = 0;
     for (; depth > 1; taker = taker->inner, depth--) {
         if (depth <= SHALLOW_DEPTH && returns_to(now, taker->address))
@@ -101,11 +110,9 @@ static void find_wrappers(struct record_site *site, const struct tsx_stack *take
 void file_hold(const struct held *held, uint64_t released, struct tsx_caller releaser)
 {
     uint64_t ticks = ticks_between(held->taken, released);
-    /* A long hold is rare in a thread that cannot afford to time them all: it was preempted, say.
-     */
-    uint32_t weight = held->weight > 1 && ticks > ticks_in(LONG_NS) ? 1 : held->weight;
+    uint32_t weight = plausible_weight(held, ticks, released);
     struct record_site *site = &preload.record->sites[label_site(held->label)];
-    earn_credit(released, ticks);
+    earn_credit(released);
     if (load_relaxed(&site->wrappers) == 0)
         find_wrappers(site, held->stack, releaser);
     if (was_disturbed(held->taken))

@@ -11,7 +11,8 @@
 
 enum {
     LOT_SIZE = 32,
-    FIRST_HOLDS = 32, /* at each site, which are all timed */
+    CHEAP_TO_TIME = 2048, /* ticks of a site's mean hold, from which all its holds are timed */
+    FIRST_HOLDS = 32,     /* at each site, which are all timed */
 };
 
 #pragma GCC visibility push(hidden)
@@ -31,7 +32,9 @@ void count_wait(struct record_counter *counter, uint64_t called, bool acquired);
 /* Whether to time the hold that has just been counted. */
 static ALWAYS_INLINE bool is_timed(struct held *held, const struct record_counter *counter)
 {
-    bool forced = counter->counts[COUNT_DONE] <= FIRST_HOLDS || self.credit > 0;
+    bool forced =
+        counter->counts[COUNT_DONE] <= FIRST_HOLDS + counter->counts[COUNT_HOLD] / CHEAP_TO_TIME ||
+        self.credit > 0;
     if (likely(!forced) && likely(self.countdown-- > 0))
         return false;
     weigh_hold(held, forced);

@@ -1,7 +1,6 @@
 /* The beginning and the end of a traced section, and the lock calls within it. */
 #include "tracer.h"
 
-#include <signal.h>
 #include <string.h>
 
 #include "burst.h"
@@ -37,29 +36,23 @@ static struct tracer *claim_tracer(void)
     return NULL;
 }
 
-/* Returns whether it was blocked. The kernel kills a thread that traps while it is. */
-static bool mask_trap(int how)
-{
-    uint64_t trap = UINT64_C(1) << (SIGTRAP - 1), before = 0;
-    syscall(SYS_rt_sigprocmask, how, &trap, &before, sizeof trap);
-    return before & trap;
-}
-
 static bool begin_section(uint64_t label)
 {
     struct section section;
-    struct tracer *tracer =
-        choose_section(label, &section) && catch_traps() ? claim_tracer() : NULL;
+    struct tracer *tracer = choose_section(label, &section) ? claim_tracer() : NULL;
+    if (tracer && !allow_traps(&tracer->traps_before)) {
+        give_back_tracer(tracer->bit);
+        return false;
+    }
     if (!tracer)
         return false;
     tracer->section = section;
     tracer->serial++;
-    tracer->began_ns = os_read_clock(CLOCK_THREAD_CPUTIME_ID);
-    tracer->lock_count = tracer->call_count = tracer->lines_written = 0;
+    tracer->paid_ns = os_read_clock(CLOCK_THREAD_CPUTIME_ID);
+    tracer->paid_effort = tracer->lock_count = tracer->call_count = tracer->lines_written = 0;
     tracer->last_code = NULL;
     tracer->entered_from = 0;
     start_stepper(&tracer->stepper, handles_faults());
-    tracer->trap_was_blocked = mask_trap(SIG_UNBLOCK);
     self.tracer = tracer;
     return true;
 }
@@ -79,18 +72,24 @@ static void publish(const struct tracer *tracer)
     section.first_event = first;
     section.event_count = 0;
     sample->sections[index] = section;
-    store_release(&sample->sections[index].event_count,
-                  count); /* a child may outlive the program */
+    /* Release: tsx-run may read while a child lives on. */
+    store_release(&sample->sections[index].event_count, count);
+}
+
+bool pay_so_far(struct tracer *tracer)
+{
+    uint64_t since = tracer->paid_ns;
+    tracer->paid_ns = os_read_clock(CLOCK_THREAD_CPUTIME_ID);
+    tracer->paid_effort = tracer->stepper.effort;
+    return pay_for_tracing(&tracer->section, tracer->paid_ns - since);
 }
 
 void end_section(struct tracer *tracer, ucontext_t *context)
 {
-    if (tracer->trap_was_blocked && context)
-        sigaddset(&context->uc_sigmask, SIGTRAP);
-    else if (tracer->trap_was_blocked)
-        mask_trap(SIG_BLOCK);
+    restore_traps(&tracer->traps_before, context);
     publish(tracer);
-    pay_for_section(&tracer->section, os_read_clock(CLOCK_THREAD_CPUTIME_ID) - tracer->began_ns);
+    pay_so_far(tracer);
+    count_section(&tracer->section);
     self.tracer = NULL;
     give_back_tracer(tracer->bit);
 }

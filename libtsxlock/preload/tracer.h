@@ -1,7 +1,7 @@
 /* Tracing one critical section, a few instructions at a time.
  *
- * The thread keeps coming back to a handler of SIGTRAP (trap.c). That decodes the next instruction,
- * notes what it will touch (step.c), and has it run (stepper.c). This library's lock calls run at
+ * The thread keeps coming back to a handler of SIGTRAP (trap.h). That decodes the next instruction,
+ * notes what it will touch (step.c), and has it run (stepper.h). This library's lock calls run at
  * full speed, add events of their own, and then return into a trap.
  *
  * A section ends before its first system call, which no transaction survives. So a traced thread
@@ -13,6 +13,7 @@
 
 #include "preload.h"
 #include "stepper.h"
+#include "trap.h"
 
 enum {
     MOST_EVENTS = 8192,
@@ -38,8 +39,9 @@ struct tracer {
     uint64_t bit; /* that says that it is in use */
     struct section section;
     uint32_t serial;
-    uint64_t began_ns;
-    bool trap_was_blocked;
+    uint64_t paid_ns; /* the thread's processor time, up to which tracing has been paid for */
+    uint32_t paid_effort;
+    struct trap_setting traps_before;
     struct stepper stepper;
     uintptr_t entered_from; /* the program's stack pointer, while it enters a lock call */
 
@@ -69,16 +71,14 @@ void trace_wait(const struct tsx_caller *caller);
 /* step.c ends a section while there is still room. */
 struct event *add_event(struct tracer *tracer, enum event_kind kind, uint32_t stack);
 
+/* For a long section, now and then. Returns whether it may go on. */
+bool pay_so_far(struct tracer *tracer);
+
 /* Puts it in the sample. The signal's context is NULL outside the handler. */
 void end_section(struct tracer *tracer, ucontext_t *context);
 
 /* step.c. Deals with a SIGTRAP, and returns false if it is the program's own. */
 bool take_step(struct tracer *tracer, const siginfo_t *signal, ucontext_t *context);
-
-/* trap.c. The first makes sure that take_step() gets SIGTRAP. The second tells whether the program
- * has a handler for any signal that an instruction can raise by a fault. */
-bool catch_traps(void);
-bool handles_faults(void);
 
 #pragma GCC visibility pop
 

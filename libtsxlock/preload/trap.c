@@ -1,13 +1,16 @@
-/* SIGTRAP, which the tracer shares with the program. Once the tracer has caught it, what the
- * program asks for is only kept here, and carried out for the traps that are not the tracer's. */
-#include <signal.h>
+#include "trap.h"
 
 #include "tracer.h"
+
+enum {
+    SIGNAL_STACK_SIZE = 64 << 10,
+    LEAST_SIGNAL_STACK = 24 << 10,
+};
 
 typedef void handler_t(int number);
 
 static struct sigaction programs_action;
-static bool caught; /* atomic */
+static pid_t catcher; /* atomic; not a child of vfork(), which shares these variables */
 
 /* As the kernel would, which does not let a program ignore a trap of its own making. */
 static void pass_to_program(siginfo_t *signal, ucontext_t *context)
@@ -42,17 +45,63 @@ static void on_trap(int number, siginfo_t *signal, void *context)
         pass_to_program(signal, context);
 }
 
-/* Each time, since the program may have set its action by a way that does not lead through here. */
-bool catch_traps(void)
+void catch_traps(void)
 {
-    struct sigaction ours = {.sa_sigaction = on_trap, .sa_flags = SA_SIGINFO | SA_RESTART}, before;
+    struct sigaction ours = {.sa_sigaction = on_trap,
+                             .sa_flags = SA_SIGINFO | SA_RESTART | SA_ONSTACK};
+    struct sigaction before;
     sigfillset(&ours.sa_mask);
-    if (next_calls()->sigaction(SIGTRAP, &ours, &before) != 0)
-        return false;
-    if (before.sa_sigaction != on_trap)
+    if (next_calls()->sigaction(SIGTRAP, &ours, &before) == 0 && before.sa_sigaction != on_trap)
         programs_action = before;
-    store_release(&caught, true); /* pairs with is_kept_here() */
+    store_release(&catcher, getpid()); /* pairs with is_kept_here() */
+}
+
+/* Returns whether it was blocked. The kernel kills a thread that traps while it is. */
+static bool mask_trap(int how)
+{
+    uint64_t trap = UINT64_C(1) << (SIGTRAP - 1), before = 0;
+    syscall(SYS_rt_sigprocmask, how, &trap, &before, sizeof trap);
+    return before & trap;
+}
+
+static bool needs_stack(const stack_t *own)
+{
+    return own->ss_size < LEAST_SIGNAL_STACK;
+}
+
+/* A coroutine's stack may have no room for the handler. Like a sheet, this one outlasts its thread.
+ */
+static bool lend_stack(void)
+{
+    static void *stacks[RECORD_SHEETS];
+    void **stack = &stacks[self.sheet - preload.record->sheets];
+    *stack = *stack ?: map_memory(SIGNAL_STACK_SIZE, PROT_READ | PROT_WRITE);
+    /* SS_AUTODISARM. Without it, the return from the handler may refuse to take the stack back. */
+    const int disarms = INT32_MIN;
+    return *stack && sigaltstack(&(stack_t){*stack, disarms, SIGNAL_STACK_SIZE}, NULL) == 0;
+}
+
+bool allow_traps(struct trap_setting *before)
+{
+    stack_t *own = &before->signal_stack;
+    if (sigaltstack(NULL, own) != 0 || (own->ss_flags & SS_ONSTACK) ||
+        (needs_stack(own) && !lend_stack()))
+        return false;
+    catch_traps();
+    before->was_blocked = mask_trap(SIG_UNBLOCK);
     return true;
+}
+
+void restore_traps(const struct trap_setting *before, ucontext_t *context)
+{
+    if (before->was_blocked && context)
+        sigaddset(&context->uc_sigmask, SIGTRAP);
+    else if (before->was_blocked)
+        mask_trap(SIG_BLOCK);
+    if (needs_stack(&before->signal_stack) && context)
+        context->uc_stack = before->signal_stack;
+    else if (needs_stack(&before->signal_stack))
+        sigaltstack(&before->signal_stack, NULL);
 }
 
 bool handles_faults(void)
@@ -69,7 +118,7 @@ bool handles_faults(void)
 
 static bool is_kept_here(int number)
 {
-    return number == SIGTRAP && load_acquire(&caught);
+    return number == SIGTRAP && preload.settings.predict && load_acquire(&catcher) == getpid();
 }
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved */

@@ -23,6 +23,16 @@ static ALWAYS_INLINE bool is_alone(struct object lock)
            __libc_single_threaded;
 }
 
+/* Whether it is held there, or for a reader-writer lock perhaps has been. libtsxlock leaves these
+ * bytes zero. */
+static ALWAYS_INLINE bool is_known_to_glibc(struct object lock)
+{
+    if (lock.kind == KIND_MUTEX)
+        return load_relaxed(&((const pthread_mutex_t *)lock.address)->__data.__lock) != 0;
+    return lock.kind == KIND_RWLOCK &&
+           load_relaxed(&((const pthread_rwlock_t *)lock.address)->__data.__readers) != 0;
+}
+
 static NEVER_INLINE int wait_for_lock(struct object lock, enum call_kind call,
                                       struct deadline deadline, uint64_t label)
 {
@@ -44,17 +54,12 @@ static ALWAYS_INLINE int take(struct object lock, enum call_kind call,
     if (deadline->time ? !is_swapped(lock) && is_invalid(*deadline)
                        : is_swapped(lock) || is_alone(lock))
         return calls->take(lock.address, call, *deadline, (const void *)label);
+    /* A try that finds a robust mutex beyond recovery leaves it locked. */
+    if (lock.exemption == EXEMPT_ROBUST)
+        return is_known_to_glibc(lock) ? wait_for_lock(lock, call, *deadline, label)
+                                       : calls->take(lock.address, call, *deadline, NULL);
     int error = is_swapped(lock) ? EBUSY : calls->try(lock.address, call, NULL);
     return is_acquired(error) ? error : wait_for_lock(lock, call, *deadline, label);
-}
-
-/* libtsxlock leaves these bytes zero. */
-static ALWAYS_INLINE bool is_known_to_glibc(struct object lock)
-{
-    if (lock.kind == KIND_MUTEX)
-        return load_relaxed(&((const pthread_mutex_t *)lock.address)->__data.__lock) != 0;
-    return lock.kind == KIND_RWLOCK &&
-           load_relaxed(&((const pthread_rwlock_t *)lock.address)->__data.__readers) != 0;
 }
 
 static ALWAYS_INLINE int take_and_count(struct object lock, enum call_kind call,

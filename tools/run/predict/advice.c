@@ -1,5 +1,6 @@
 #include "advice.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "../names.h"
@@ -13,6 +14,7 @@ static const double mostly_elided = 0.8, few_aborts = 0.1;
 static const double negligible_aborts = 0.02;
 /* Of the time under the better lock that does not elide. */
 static const double clear_gain = 0.9;
+static const double rarely = 0.25; /* of pairs of sections */
 static const double much_true_sharing = 0.25;
 
 /* Every fallback aborts the other threads too, as a conflict or a busy lock. The findings leave
@@ -122,11 +124,14 @@ static const char *advise(const json_t *predicted, struct obstacle obstacle, dou
                "one first.";
     const json_t *seconds = field_object(predicted, "seconds");
     double elided_time = field_number(seconds, "rtm");
-    if (elided_time < clear_gain * field_number(seconds, "mutex") &&
-        elided_time < clear_gain * field_number(seconds, "cas"))
+    if (elided_time >=
+        clear_gain * fmin(field_number(seconds, "mutex"), field_number(seconds, "cas")))
+        return "This lock would elide, but its sections seldom meet, so there is little to gain.";
+    if (field_number(predicted, "same_data") < rarely)
         return "These sections rarely touch the same data: elide this lock, or without TSX, split "
                "it.";
-    return "This lock would elide, but its sections seldom meet, so there is little to gain.";
+    return "These sections use the same data, but seldom at the same moment: elision would help a "
+           "little, and splitting this lock would not.";
 }
 
 void add_advice(json_t *predicted, double acquisitions, double failures, json_t *conflicts)

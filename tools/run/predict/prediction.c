@@ -14,6 +14,7 @@
 #include "support/json.h"
 #include "support/process.h"
 #include "tally.h"
+#include "tools/common/figures.h"
 #include "tools/common/lasting.h"
 #include "tools/common/stored.h"
 
@@ -33,7 +34,8 @@ static const struct round {
 
 static const double longest_replay = 60; /* by the clock */
 
-static const double few_cut = 0.1;
+/* Of a lock's acquisitions, that were elided in the replay but could not be traced to their end. */
+static const double few_in_doubt = 0.1, most_in_doubt = 0.5;
 
 struct predictor {
     struct sorted_sample sample;
@@ -146,24 +148,35 @@ static void replay_all(struct predictor *predictor)
     replay_round(predictor, &rounds[2]);
 }
 
+/* An upper bound. A section that was cut short may still have shown that it aborts. */
+static double share_in_doubt(const struct tally *tally)
+{
+    return fmin((double)tally->cut / (double)tally->sections,
+                tally->replayed.commits / tally->replayed.acquisitions);
+}
+
 static const char *why_unavailable(const struct lock *lock)
 {
+    const struct tally *tally = lock->tally;
     if (lock->crosses_processes)
         return "a replay has the threads of one process, and several may share this lock";
-    if (lock->tally->sections < ENOUGH_SECTIONS)
+    if (tally->sections < ENOUGH_SECTIONS)
         return phrase("too few sections were traced (under %d)", ENOUGH_SECTIONS);
-    return lock->tally->replayed.runs < ENOUGH_SECTIONS ? "too few sections came up in the replay"
-                                                        : NULL;
+    if (tally->replayed.runs < ENOUGH_SECTIONS)
+        return "too few sections came up in the replay";
+    return share_in_doubt(tally) > most_in_doubt ? "most sections could not be traced to their end"
+                                                 : NULL;
 }
 
 static json_t *describe_unavailable(const struct lock *lock, const char *reason)
 {
     uint64_t unknown[TSX_ABORT_CAUSES];
     memset(unknown, 0xff, sizeof unknown);
-    return json_pack("{s:o, s:s, s:n, s:n, s:n, s:o, s:n, s:n, s:n, s:n, s:n, s:n, s:n}",
+    return json_pack("{s:o, s:s, s:n, s:n, s:n, s:o, s:n, s:n, s:n, s:n, s:n, s:n, s:n, s:n}",
                      "sections", json_count(lock->tally->sections), "reason", reason, "threads",
                      "elided", "aborted", "aborts", tsx_describe_aborts(unknown), "read_lines",
-                     "write_lines", "seconds", "time_ratio", "abort_sites", "cause", "advice");
+                     "write_lines", "seconds", "time_ratio", "abort_sites", "same_data", "cause",
+                     "advice");
 }
 
 static json_t *describe_lines(const struct histogram *lines)
@@ -203,17 +216,18 @@ static json_t *describe_lock(const struct predictor *predictor, const struct loc
     double acquisitions = (double)lock->counts[COUNT_DONE];
     double scale = acquisitions / tally->replayed.acquisitions;
     json_t *predicted = describe_available(tally, scale, predictor->machine->megahertz * 1e6);
+    json_object_set_new(predicted, "same_data",
+                        json_measured(share_of(tally->sharing_pairs, tally->pairs)));
     json_t *conflicts = rank_findings(tally->replayed.conflicts, scale);
     add_advice(predicted, acquisitions, tally->replayed.failures * scale, conflicts);
     json_array_extend(all_conflicts, conflicts);
     json_decref(conflicts);
 
-    double cut = (double)tally->cut / (double)tally->sections;
-    if (cut > few_cut && field_number(predicted, "elided") > few_cut)
+    if (share_in_doubt(tally) > few_in_doubt)
         profile_add_limit(predictor->sample.profile,
                           "%.0f%% of the sections of %s could not be traced to their end, so "
                           "fewer may be elided than is predicted.",
-                          100 * cut, lock->name);
+                          100 * (double)tally->cut / (double)tally->sections, lock->name);
     return predicted;
 }
 

@@ -60,9 +60,9 @@ static void time_site(const struct sorted_sample *sample, struct timed_section *
         whole++;
     uint32_t site = sections->traced.site;
     double usual = sample->raw->sites[site].usual_hold;
-    double ticks_for_step = usual > 0 && 2 * whole > count
-                                ? usual / fmax(sections[whole / 2].traced.steps, 1)
-                                : usual_ticks_for_step;
+    const struct section *middle = &sections[whole / 2].traced;
+    double ticks_for_step =
+        usual > 0 && 2 * whole > count ? usual / fmax(middle->steps, 1) : usual_ticks_for_step;
 
     const struct site *counted = sample->profile->site_of_id[site];
     double timed =

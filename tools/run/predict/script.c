@@ -5,6 +5,7 @@
 
 #include "libtsxlock/internal/basics.h"
 #include "libtsxlock/internal/posix.h"
+#include "order.h"
 #include "tools/common/lasting.h"
 
 enum {
@@ -28,6 +29,7 @@ struct writer {
     uint32_t section_count, step_count;
     bool is_full;
     struct cell pages[MAP_SIZE], locks[MAP_SIZE];
+    struct order *order;
     uint32_t spare_offset; /* for a lock that cannot lie where the program's did */
 };
 
@@ -102,7 +104,8 @@ static uint32_t lock_at(struct writer *writer, const struct event *event, struct
     if (cell->value == 0 && !writer->is_full) {
         struct replay_lock added = {place_lock(writer, event->address, lock->kind), lock_class,
                                     lock->kind == KIND_RWLOCK};
-        script->locks[script->lock_count++] = added;
+        script->locks[script->lock_count] = added;
+        script->lock_count += !writer->is_full;
         cell->value = script->lock_count;
     }
     return cell->value - 1;
@@ -136,6 +139,17 @@ struct holds {
     } at[REPLAY_NESTING];
 };
 
+/* For the lock that is about to join the holds. Memory that held two locks in turn can make a
+ * program's one order look like two, and the replay would deadlock. */
+static bool keeps_order(struct writer *writer, const struct holds *holds)
+{
+    for (uint32_t i = 0; i < holds->count && !writer->is_full; i++) {
+        if (!order_add(writer->order, holds->at[i].lock, holds->at[holds->count].lock))
+            return false;
+    }
+    return true;
+}
+
 static void add_lock_call(struct writer *writer, struct replay_step step, const struct event *event,
                           struct holds *holds)
 {
@@ -147,11 +161,11 @@ static void add_lock_call(struct writer *writer, struct replay_step step, const 
         if (lock == NULL || holds->count == REPLAY_NESTING)
             return;
         *hold = (struct hold){event->address, lock_at(writer, event, lock), 0, step.event};
+        step.only_tries = event->only_tries || !keeps_order(writer, holds);
         holds->count++;
     }
     step.target = hold->lock;
     step.event = hold->event;
-    step.only_tries = event->only_tries;
     if (event->kind == EVENT_UNLOCK ? --hold->depth == 0 : hold->depth++ == 0)
         add_step(writer, step);
     if (hold->depth == 0)
@@ -200,6 +214,7 @@ void write_script(struct replay_script *script, struct lock *locks[REPLAY_CLASSE
     writer->script = script;
     writer->classes = locks;
     writer->sample = sample;
+    writer->order = order_open(REPLAY_LOCKS);
     writer->cycles_for_tick = sample->profile->run->tick_seconds * script->machine.megahertz * 1e6;
 
     const struct timed_section *next = burst->sections, *end = next + burst->section_count;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sharing.h"
 #include "support/json.h"
 #include "tools/common/lasting.h"
 #include "tools/common/stored.h"
@@ -50,6 +51,7 @@ static void count_thread(struct tally *tally, const struct lane *lane)
 /* An inner lock's section is part of the outer one's transaction, and so has its lines. */
 void tally_sections(const struct sorted_sample *sample, const struct burst *burst)
 {
+    const double weight = burst->weight / (double)burst->section_count;
     for (size_t i = 0; i < burst->section_count; i++) {
         const struct timed_section *section = &burst->sections[i];
         const uint64_t lines[] = {count_lines(section, EVENT_READ),
@@ -64,6 +66,9 @@ void tally_sections(const struct sorted_sample *sample, const struct burst *burs
             histogram_add(&tally->lines[0], lines[0]);
             histogram_add(&tally->lines[1], lines[1]);
             count_thread(tally, section->lane);
+            enum sharing sharing = find_sharing(burst, i, &section->events[j]);
+            tally->pairs += sharing != SHARING_UNKNOWN ? weight : 0;
+            tally->sharing_pairs += sharing == SHARING_DATA ? weight : 0;
         }
     }
 }
@@ -161,7 +166,7 @@ static const char *detail_of(tsx_sim_cause_t cause, const struct event *event, c
 static void add_abort_site(const struct sorted_sample *sample, const struct lock *lock,
                            tsx_sim_cause_t cause, const struct event *event, double count)
 {
-    if (cause == TSX_SIM_EXPLICIT && event->kind != EVENT_WAIT && event->kind != EVENT_WAKE)
+    if ((cause == TSX_SIM_EXPLICIT || cause == TSX_SIM_INSTRUCTION) && takes_lock(event))
         return; /* the lock was busy */
     tsx_abort_cause_t seen = cause == TSX_SIM_EXPLICIT   ? TSX_ABORT_EXPLICIT
                              : cause == TSX_SIM_CAPACITY ? TSX_ABORT_CAPACITY

@@ -16,9 +16,10 @@ struct replayed {
 
 struct tally {
     uint64_t sections;
-    uint64_t cut;              /* sections whose end is not known */
-    uint32_t threads;          /* the most that took it in one burst */
-    struct histogram lines[2]; /* that a section read, and wrote */
+    uint64_t cut;                /* sections whose end is not known */
+    uint32_t threads;            /* the most that took it in one burst */
+    struct histogram lines[2];   /* that a section read, and wrote */
+    double pairs, sharing_pairs; /* of sections that were compared, weighted */
     struct replayed replayed;
     bool is_closed; /* to further replays */
 

@@ -13,7 +13,7 @@
 /* A performance ends at whichever comes first. */
 enum {
     MOST_SECTIONS = 8000,
-    MOST_STEPS = 250000, /* those that were undone too */
+    MOST_STEPS = 250000, /* those that were undone too, and a long access counts by its lines */
 };
 
 static struct {
@@ -66,11 +66,9 @@ static bool take(const struct replay_step *step, struct progress *progress)
 }
 
 /* An inner lock's visit counts even if the transaction then aborts, which leaves the mean true. */
-static void release(const struct replay_lock *lock, struct progress *progress)
+static void release(struct visit *visit, struct progress *progress)
 {
-    struct visit *visit = progress->held;
-    while (visit->lock != lock)
-        visit++;
+    const struct replay_lock *lock = visit->lock;
     if (lock->is_rwlock)
         tsx_rwunlock(address_of(lock));
     else
@@ -92,7 +90,7 @@ static void compute_until(uint64_t cycle)
 /* Returns false if it only tried to take a lock, and failed. */
 static bool run_step(const struct replay_step *step, struct progress *progress)
 {
-    stage.steps_run++;
+    stage.steps_run += 1U + step->size / TSX_SIM_LINE;
     tsx_sim_replay_at(step);
     switch ((enum event_kind)step->kind) {
     case EVENT_READ:
@@ -103,7 +101,10 @@ static bool run_step(const struct replay_step *step, struct progress *progress)
     case EVENT_READ_LOCK:
         return take(step, progress);
     case EVENT_UNLOCK:
-        release(&stage.script->locks[step->target], progress);
+        for (uint32_t i = 0; i < progress->held_count; i++) {
+            if (progress->held[i].lock == &stage.script->locks[step->target])
+                release(&progress->held[i], progress);
+        }
         break;
     case EVENT_WAKE:
     case EVENT_WAIT:
@@ -136,7 +137,7 @@ static void run_section(const struct replay_section *section)
     if (goes_on && progress.held_count > 0)
         compute_until(progress.began + section->cycles);
     while (progress.held_count > 0)
-        release(progress.held[progress.held_count - 1].lock, &progress);
+        release(&progress.held[progress.held_count - 1], &progress);
 }
 
 /* The program's pages were there, and its caches were warm. */

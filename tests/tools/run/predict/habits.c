@@ -96,12 +96,69 @@ static void repeat(void)
     }
 }
 
+static void read_flags(int one_in)
+{
+    for (int i = 0; i < 600; i++) {
+        pthread_mutex_lock(&common);
+        own[0] = i % one_in == 0 ? (long)__builtin_ia32_readeflags_u64() : 0;
+        pthread_mutex_unlock(&common);
+    }
+}
+
 static void opaque(void)
 {
-    for (int i = 0; i < 300; i++) {
+    read_flags(1);
+}
+
+static void partly_opaque(void)
+{
+    read_flags(4);
+}
+
+static void work(long amount)
+{
+    for (long i = 0; i < amount; i++)
+        own[i % 8] += i;
+}
+
+static void count(long inside, long outside)
+{
+    static OWN_LINE volatile long total;
+    for (int i = 0; i < 5000; i++) {
         pthread_mutex_lock(&common);
-        own[0] = (long)__builtin_ia32_readeflags_u64();
+        long before = total;
+        work(inside);
+        total = before + 1;
         pthread_mutex_unlock(&common);
+        work(outside);
+    }
+}
+
+static void count_seldom(void)
+{
+    count(0, 20000);
+}
+
+static void count_within_a_hold(void)
+{
+    pthread_mutex_t standing = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&standing);
+    count(40, 10);
+    pthread_mutex_unlock(&standing);
+}
+
+/* As if the two were freed, and allocated again the other way round. */
+static void swap_places(void)
+{
+    static OWN_LINE pthread_mutex_t pair[2];
+    for (int i = 0; i < 300; i++) {
+        for (int j = 0; j < 5; j++) {
+            pthread_mutex_lock(&pair[i % 2]);
+            pthread_mutex_lock(&pair[1 - i % 2]);
+            pthread_mutex_unlock(&pair[1 - i % 2]);
+            pthread_mutex_unlock(&pair[i % 2]);
+        }
+        pthread_barrier_wait(&barrier);
     }
 }
 
@@ -122,6 +179,10 @@ static const struct habit {
     {"fill", fill, 1},
     {"repeat", repeat, 1},
     {"opaque", opaque, 1},
+    {"partly-opaque", partly_opaque, 1},
+    {"seldom", count_seldom, THREADS},
+    {"standing", count_within_a_hold, THREADS},
+    {"swap-places", swap_places, THREADS},
     {"shared", between_processes, THREADS},
     {0},
 };

@@ -7,6 +7,7 @@
 #include <pthread.h>
 #include <setjmp.h>
 #include <signal.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -182,6 +183,81 @@ static void start_child(int round)
     sum += (uint64_t)status;
 }
 
+static _Thread_local sigjmp_buf recovery;
+
+static void recover(int number)
+{
+    siglongjmp(recovery, number);
+}
+
+static void catch_wild_calls(void)
+{
+    signal(SIGSEGV, recover);
+}
+
+static void call_nowhere(int round)
+{
+    void (*volatile nowhere)(void) = (void (*)(void))8;
+    if (sigsetjmp(recovery, 1) == 0) {
+        pthread_mutex_lock(&inner);
+        nowhere();
+    }
+    pthread_mutex_unlock(&inner);
+    sum += (uint64_t)round;
+}
+
+/* As some do for a child that is about to run another program. */
+static void reset_trap_in_child(int round)
+{
+    if (round == 0)
+        signal(SIGTRAP, count_trap);
+    if (round % 50 != 0)
+        return;
+    pid_t child = vfork(); /* NOLINT(clang-analyzer-security.insecureAPI.vfork) */
+    if (child == 0) {
+        signal(SIGTRAP, SIG_DFL); /* NOLINT(clang-analyzer-unix.Vfork) */
+        _exit(0);
+    }
+    waitpid(child, NULL, 0);
+    raise(SIGTRAP);
+}
+
+static void lock_inner(void)
+{
+    pthread_mutex_lock(&inner);
+    sum += 1;
+    pthread_mutex_unlock(&inner);
+}
+
+/* It has room for a lock call, but not for a signal's frame too. */
+static void run_on_small_stack(int round)
+{
+    enum {
+        GUARD = 8192,
+        ROOM = 4096,
+    };
+    static char memory[GUARD + ROOM];
+    ucontext_t back, coroutine;
+    getcontext(&coroutine);
+    coroutine.uc_stack = (stack_t){memory + GUARD, .ss_size = ROOM};
+    coroutine.uc_link = &back;
+    makecontext(&coroutine, lock_inner, 0);
+    swapcontext(&back, &coroutine);
+    add_bytes(memory, GUARD);
+    stack_t signal_stack;
+    sigaltstack(NULL, &signal_stack);
+    sum += (uint64_t)round + signal_stack.ss_size;
+}
+
+/* Only the kernel can tell whether such a sequence was kept whole, so this just announces one. */
+static void begin_restartable_sequence(int round)
+{
+    extern const ptrdiff_t __rseq_offset __attribute__((weak));
+    if (&__rseq_offset != NULL)
+        *(volatile uint64_t *)((char *)__builtin_thread_pointer() + __rseq_offset + 8) = 0;
+    sum += (uint64_t)round;
+}
+
 static const struct hazard {
     const char *name;
     void (*section)(int round);
@@ -198,6 +274,10 @@ static const struct hazard {
     {"fault", fault, catch_faults},
     {"timer", use_libraries, start_timer},
     {"fork", start_child, NULL},
+    {"wild-call", call_nowhere, catch_wild_calls},
+    {"vfork", reset_trap_in_child, NULL},
+    {"coroutine", run_on_small_stack, NULL},
+    {"rseq", begin_restartable_sequence, NULL},
     {0},
 };
 

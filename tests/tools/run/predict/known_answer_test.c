@@ -91,6 +91,7 @@ Test(known_answer, disjoint)
 {
     json_t *profile = expect_agreement("disjoint", "none", "split it");
     cr_expect_lt(number_at(lock_named(profile, "guard"), "predicted.time_ratio"), 0.7);
+    cr_expect_eq(number_at(lock_named(profile, "guard"), "predicted.same_data"), 0);
     cr_expect_eq(json_array_size(json_at(profile, "conflicts")), 0);
 }
 

@@ -1,5 +1,6 @@
 /* Whether the sample finds what matters, and says where it falls short. */
 #include <math.h>
+#include <string.h>
 
 #include "predict.h"
 
@@ -76,9 +77,41 @@ Test(sample, a_repeated_instruction_counts_in_full)
 
 Test(sample, sections_that_are_cut_short_are_reported)
 {
-    struct prediction prediction = predict("", "habits", "opaque");
+    struct prediction prediction = predict("", "habits", "partly-opaque");
     expect_contains(text_at(prediction.profile, "limits.0"), "not be traced to their end");
     expect_contains(unwrapped(prediction.run.err), "not be traced to their end");
+
+    json_t *predicted = predicted_for(predict("", "habits", "opaque"), "common");
+    cr_expect(json_is_null(json_at(predicted, "elided")));
+    expect_contains(text_at(predicted, "reason"), "not be traced to their end");
+}
+
+Test(sample, sections_that_share_data_are_never_to_be_split)
+{
+    json_t *predicted = predicted_for(predict("", "habits", "seldom"), "common");
+    cr_expect_eq(number_at(predicted, "same_data"), 1);
+    cr_expect_null(strstr(text_at(predicted, "advice"), "split it"));
+}
+
+Test(sample, a_lock_that_is_held_for_good_hides_no_conflict)
+{
+    json_t *predicted = predicted_for(predict("", "habits", "standing"), "common");
+    cr_expect_eq(number_at(predicted, "threads"), 3);
+    cr_expect_str_eq(text_at(predicted, "cause"), "conflict");
+}
+
+Test(sample, locks_that_change_their_order_do_not_deadlock_the_replay)
+{
+    struct prediction prediction = predict("", "habits", "swap-places");
+    cr_expect_null(json_at(prediction.profile, "limits.0"), "%s", prediction.run.err);
+    cr_expect(json_is_null(json_at(predicted_for(prediction, "pair"), "reason")));
+}
+
+Test(profile, a_long_hold_beside_many_short_ones_is_timed)
+{
+    skip_without_names();
+    json_t *profile = PROFILE(subject("habits"), "rare");
+    cr_expect_geq(number_at(lock_named(profile, "rare"), "hold_seconds"), 3 * 40 * 500e-6);
 }
 
 Test(sample, a_lock_between_processes_is_not_predicted)

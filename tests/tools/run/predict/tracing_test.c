@@ -46,6 +46,7 @@ Test(tracing, the_program_gets_its_own_traps)
 Test(tracing, a_fault_has_its_own_address)
 {
     expect_unchanged("", "fault");
+    expect_unchanged("", "wild-call");
 }
 
 Test(tracing, a_signal_handler_may_take_a_lock)
@@ -56,4 +57,18 @@ Test(tracing, a_signal_handler_may_take_a_lock)
 Test(tracing, a_section_may_fork)
 {
     expect_unchanged("", "fork");
+    expect_unchanged("", "vfork");
+}
+
+Test(tracing, a_small_stack_is_enough)
+{
+    expect_unchanged("", "coroutine");
+}
+
+Test(tracing, a_restartable_sequence_runs_untraced)
+{
+    if (!__GLIBC_PREREQ(2, 35))
+        cr_skip_test("this glibc does not set them up");
+    expect_contains(text_at(predict("", "hazards", "rseq").profile, "locks.0.predicted.reason"),
+                    "not be traced");
 }

@@ -122,6 +122,22 @@ static void only_some_calls_go_straight_to_glibc(void)
     EXPECT(DIRECT(pthread_mutex_unlock)(&room->mutex), 0);
 }
 
+static void *die_holding(void *mutex)
+{
+    EXPECT(pthread_mutex_lock(mutex), 0);
+    return NULL;
+}
+
+static void robust_mutex_stays_beyond_recovery(void)
+{
+    pthread_mutex_t *mutex = &make_room(ROBUST, PRIVATE)->mutex;
+    finish(start(die_holding, mutex));
+    EXPECT(pthread_mutex_lock(mutex), EOWNERDEAD);
+    EXPECT(pthread_mutex_unlock(mutex), 0);
+    EXPECT(pthread_mutex_lock(mutex), ENOTRECOVERABLE);
+    EXPECT(pthread_mutex_lock(mutex), ENOTRECOVERABLE);
+}
+
 static void mutex_is_held_by_both_libraries(void)
 {
     static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
@@ -138,6 +154,7 @@ const struct scenario mixes[] = {
     ROW(wait_tells_of_a_dead_owner),
     ROW(signals_cross_processes),
     ROW(only_some_calls_go_straight_to_glibc),
+    ROW(robust_mutex_stays_beyond_recovery),
     ROW(mutex_is_held_by_both_libraries),
     {0},
 };

@@ -80,7 +80,7 @@ static void print_lock(FILE *stream, const json_t *document, const json_t *lock)
                          share_text(field_number(predicted, "elided")),
                          field_number(predicted, "time_ratio"), sections));
     if (cause != NULL && strcmp(cause, "conflict") == 0)
-        print_conflicts(stream, document, name);
+        print_conflicts(stream, document, field_text(lock, "name", ""));
     else if (cause != NULL)
         print_abort_site(stream, predicted, cause);
     print_item(stream, "size", lines_text(predicted));

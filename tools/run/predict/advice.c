@@ -124,9 +124,10 @@ static const char *advise(const json_t *predicted, struct obstacle obstacle, dou
                "one first.";
     const json_t *seconds = field_object(predicted, "seconds");
     double elided_time = field_number(seconds, "rtm");
-    if (elided_time >=
-        clear_gain * fmin(field_number(seconds, "mutex"), field_number(seconds, "cas")))
+    if (elided_time >= clear_gain * field_number(seconds, "mutex"))
         return "This lock would elide, but its sections seldom meet, so there is little to gain.";
+    if (elided_time >= clear_gain * field_number(seconds, "cas"))
+        return "This lock would elide, but a quicker lock would gain as much: try --lock cas.";
     if (field_number(predicted, "same_data") < rarely)
         return "These sections rarely touch the same data: elide this lock, or without TSX, split "
                "it.";

@@ -137,15 +137,6 @@ static double position_of(const struct burst *burst)
     return (double)burst->sections->lane->position;
 }
 
-static double sections_for_acquisition(const struct burst *burst)
-{
-    double acquisitions = 0;
-    for (size_t i = 0; i < burst->section_count; i++)
-        for (uint32_t j = 0; j < burst->sections[i].traced.event_count; j++)
-            acquisitions += takes_lock(&burst->sections[i].events[j]);
-    return (double)burst->section_count / acquisitions;
-}
-
 /* Each acquisition of the run goes to the burst that came nearest to it. */
 static void weigh_by_position(const struct sorted_sample *sample)
 {
@@ -156,30 +147,57 @@ static void weigh_by_position(const struct sorted_sample *sample)
             earlier--;
         double start =
             earlier > sample->bursts ? (position_of(earlier - 1) + position_of(burst)) / 2 : 0;
-        burst->weight =
-            is_of_strays(burst) ? 1 : fmax((end - start) * sections_for_acquisition(burst), 1);
+        burst->weight = is_of_strays(burst) ? 1 : fmax(end - start, 1);
         end = is_of_strays(burst) ? end : start;
     }
 }
 
-/* A phase of the program may begin anywhere between two bursts. So the acquisitions of a common
- * site are then shared among just the bursts that saw it. Those that miss a rare site do so by
- * chance. */
-static void weigh_by_site(const struct sorted_sample *sample)
+/* The acquisitions from one stack: those that the bursts' weights imply, and the true number. */
+struct share {
+    double claimed;
+    uint64_t counted;
+};
+
+#define FOR_EACH_ACQUISITION(event, burst)                                                      \
+    for (size_t at = 0; at < (burst)->section_count; at++)                                      \
+        for (const struct event *(event) = (burst)->sections[at].events;                        \
+             (event) < (burst)->sections[at].events + (burst)->sections[at].traced.event_count; \
+             (event)++)                                                                         \
+            if (takes_lock(event))
+
+static double count_acquisitions(const struct burst *burst)
 {
-    double *claims = lasting_array(RECORD_SITES, sizeof *claims);
+    double count = 0;
+    FOR_EACH_ACQUISITION (event, burst)
+        count++;
+    return count;
+}
+
+/* A phase of the program may begin anywhere between two bursts. So the acquisitions from a common
+ * stack are then shared among just the bursts that saw it. Those that miss a rare one do so by
+ * chance. This also turns the weights from acquisitions into sections. */
+static void weigh_by_stack(const struct sorted_sample *sample)
+{
+    struct share *shares = lasting_array(RECORD_STACKS, sizeof *shares);
+    for (size_t i = 0; i < sample->profile->site_count; i++) {
+        const struct site *site = &sample->profile->sites[i];
+        if (site->call == CALL_LOCK || site->call == CALL_READ)
+            shares[site->stack].counted += site->counts[COUNT_DONE];
+    }
     struct burst *const end = sample->bursts + sample->burst_count;
-    for (const struct burst *burst = sample->bursts; burst < end; burst++)
-        for (size_t i = 0; i < burst->section_count; i++)
-            claims[burst->sections[i].traced.site] += burst->weight / (double)burst->section_count;
+    for (struct burst *burst = sample->bursts; burst < end; burst++) {
+        burst->weight /= count_acquisitions(burst);
+        FOR_EACH_ACQUISITION (event, burst)
+            shares[event->stack % RECORD_STACKS].claimed += burst->weight;
+    }
     for (struct burst *burst = sample->bursts; burst < end; burst++) {
         double corrections = 0;
-        for (size_t i = 0; i < burst->section_count; i++) {
-            uint32_t site = burst->sections[i].traced.site;
-            uint64_t count = sample->profile->site_of_id[site]->counts[COUNT_DONE];
-            corrections += is_rare(sample, count) ? 1 : (double)count / claims[site];
+        FOR_EACH_ACQUISITION (event, burst) {
+            const struct share *share = &shares[event->stack % RECORD_STACKS];
+            corrections +=
+                is_rare(sample, share->counted) ? 1 : (double)share->counted / share->claimed;
         }
-        burst->weight *= corrections / (double)burst->section_count;
+        burst->weight *= corrections / count_acquisitions(burst) * (double)burst->section_count;
     }
 }
 
@@ -199,7 +217,7 @@ struct sorted_sample sort_sample(const struct profile *profile)
         sample.bursts[sample.burst_count - 1].section_count++;
     }
     weigh_by_position(&sample);
-    weigh_by_site(&sample);
+    weigh_by_stack(&sample);
     qsort(sample.bursts, sample.burst_count, sizeof *sample.bursts, heaviest_first);
     return sample;
 }

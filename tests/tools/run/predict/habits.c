@@ -17,6 +17,8 @@ enum {
 
 static OWN_LINE pthread_mutex_t common = PTHREAD_MUTEX_INITIALIZER;
 static OWN_LINE pthread_mutex_t rare = PTHREAD_MUTEX_INITIALIZER;
+static OWN_LINE pthread_mutex_t lock_whose_name_is_too_long_for_the_summary =
+    PTHREAD_MUTEX_INITIALIZER;
 static pthread_barrier_t barrier;
 static pthread_mutex_t *shared;
 
@@ -125,11 +127,11 @@ static void count(long inside, long outside)
 {
     static OWN_LINE volatile long total;
     for (int i = 0; i < 5000; i++) {
-        pthread_mutex_lock(&common);
+        pthread_mutex_lock(&lock_whose_name_is_too_long_for_the_summary);
         long before = total;
         work(inside);
         total = before + 1;
-        pthread_mutex_unlock(&common);
+        pthread_mutex_unlock(&lock_whose_name_is_too_long_for_the_summary);
         work(outside);
     }
 }

@@ -4,6 +4,8 @@
 
 #include "predict.h"
 
+#define LONG_NAME "lock_whose_name_is_too_long_for_the_summary"
+
 static json_t *predicted_for(struct prediction prediction, const char *lock)
 {
     return json_at(lock_named(prediction.profile, lock), "predicted");
@@ -88,14 +90,16 @@ Test(sample, sections_that_are_cut_short_are_reported)
 
 Test(sample, sections_that_share_data_are_never_to_be_split)
 {
-    json_t *predicted = predicted_for(predict("", "habits", "seldom"), "common");
+    json_t *predicted = predicted_for(predict("", "habits", "seldom"), LONG_NAME);
     cr_expect_eq(number_at(predicted, "same_data"), 1);
     cr_expect_null(strstr(text_at(predicted, "advice"), "split it"));
 }
 
 Test(sample, a_lock_that_is_held_for_good_hides_no_conflict)
 {
-    json_t *predicted = predicted_for(predict("", "habits", "standing"), "common");
+    struct prediction prediction = predict("", "habits", "standing");
+    json_t *predicted = predicted_for(prediction, LONG_NAME);
+    expect_contains(prediction.run.err, "true sharing of total");
     cr_expect_eq(number_at(predicted, "threads"), 3);
     cr_expect_str_eq(text_at(predicted, "cause"), "conflict");
 }

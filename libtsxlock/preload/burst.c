@@ -10,7 +10,7 @@ enum {
     LONGEST_LANE = 256,   /* sections */
     BURST_EVENTS = SAMPLE_EVENTS / 64,
     WELL_TRACED = 3 * ENOUGH_SECTIONS,
-    STANDING = 256, /* acquisitions within one hold, after which that is taken to last for good */
+    STANDING = 48, /* gaps that end within one hold, after which that is taken to last for good */
     BURSTS_BEFORE_STRAYS = 3,
 };
 
@@ -160,9 +160,12 @@ static bool is_between_sections(void)
     return self.held_count <= self.standing && !self.tracer;
 }
 
-void begin_gap(void)
+void begin_gap(bool was_timed)
 {
-    if (preload.settings.predict && is_between_sections())
+    if (!preload.settings.predict)
+        return;
+    self.plain = false;
+    if (was_timed && is_between_sections())
         self.released = cpu_cycles();
 }
 
@@ -171,10 +174,11 @@ void end_gap(void)
     if (self.released != 0 && !was_disturbed(self.released))
         add_gap(&self.gaps, self.released);
     self.released = 0;
-    if (self.held_count <= self.standing || ++self.within_hold == STANDING) {
+    if (self.held_count <= self.standing || (!self.tracer && ++self.within_hold == STANDING)) {
         self.standing = self.held_count <= self.standing ? self.held_count : self.standing + 1;
         self.within_hold = 0;
     }
+    self.plain = !self.tracer && load_relaxed(&burst.number) == 0;
 }
 
 static void spend(uint64_t nanoseconds, enum account account)

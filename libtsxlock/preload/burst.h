@@ -19,9 +19,12 @@
 /* Whether tracing may have slowed anything since that time. */
 bool was_disturbed(uint64_t since);
 
-/* These do nothing without --predict. The first may begin a burst. */
+/* It may begin a burst. */
 void note_untraced_hold(const struct held *held, uint64_t ticks);
-void begin_gap(void);
+
+/* After a release that was timed or waited for, and before the next acquisition. So a thread learns
+ * of a burst within a few dozen calls, and the others cost no more than without --predict. */
+void begin_gap(bool was_timed);
 void end_gap(void);
 
 /* Before a section: in a burst, lets the other threads have the CPU and the lock. */

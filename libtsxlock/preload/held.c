@@ -54,10 +54,9 @@ void file_section(const struct ended_hold *ended, const struct tsx_caller *calle
 {
     if (!preload.elides || !swap_is_eliding())
         file_wait();
-    if (ended->held.weight == 0)
-        return;
-    file_hold(&ended->held, ended->released, *caller);
-    begin_gap();
+    if (ended->held.weight > 0)
+        file_hold(&ended->held, ended->released, *caller);
+    begin_gap(ended->held.weight > 0);
 }
 
 void note_condition_use(void)

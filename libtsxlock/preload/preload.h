@@ -55,7 +55,7 @@ enum {
 };
 
 struct self {
-    bool plain; /* it has a sheet, and there is no --predict */
+    bool plain; /* it has a sheet, and --predict wants nothing of its next call */
     bool joined;
     uint32_t held_count;
     uint32_t countdown; /* holds until the next that is timed by lot */
@@ -73,7 +73,7 @@ struct self {
     struct tracer *tracer; /* while a section is being traced */
     uint64_t released;     /* when its last timed section ended, until the next begins */
     uint32_t standing;     /* its oldest holds, which last so long that they are no sections */
-    uint32_t within_hold;  /* acquisitions since it held only those */
+    uint32_t within_hold;  /* gaps since it held only those */
     struct own_lane lane, strays;
     struct gaps gaps;
 };

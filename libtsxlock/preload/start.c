@@ -108,7 +108,7 @@ bool join(void)
         self.name = self.random = os_identify_thread();
         self.sheet = claim_sheet(self.name);
         self.routes = self.sheet ? routes_for(self.sheet) : NULL;
-        self.plain = self.routes && !preload.settings.predict;
+        self.plain = self.routes != NULL;
         add_relaxed(&preload.record->threads, 1);
     }
     if (!self.routes)

@@ -54,6 +54,7 @@ static bool begin_section(uint64_t label)
     tracer->entered_from = 0;
     start_stepper(&tracer->stepper, handles_faults());
     self.tracer = tracer;
+    self.plain = false;
     return true;
 }
 

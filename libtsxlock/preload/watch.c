@@ -111,7 +111,13 @@ static ALWAYS_INLINE int lock_and_count(enum object_kind kind, void *lock, enum 
     /* Or looking at it would fetch its line once to read, and glibc again to write. */
     if (!preload.swaps)
         __asm__("prefetchw %0" : : "m"(*(const char *)lock));
-    return take_and_count(object_at(kind, lock), call, deadline, caller, &(uint64_t){0});
+    uint64_t label;
+    int error = take_and_count(object_at(kind, lock), call, deadline, caller, &label);
+    /* A rare lock may be one to trace. */
+    if (unlikely(preload.settings.predict) && is_acquired(error) &&
+        self.held[(self.held_count - 1) % MOST_HELD].weight > 0)
+        resume_trace(trace_acquisition(false, lock, label, deadline == AT_ONCE), caller);
+    return error;
 }
 
 int watch_lock(enum object_kind kind, void *lock, enum call_kind call,

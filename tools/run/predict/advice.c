@@ -85,8 +85,8 @@ static const char *advise_on_conflict(const json_t *conflict)
         return phrase("These sections share cache lines but not data: align what %s writes to 64 "
                       "bytes, and then elide or split this lock.",
                       writer);
-    return phrase("These sections use the same data, which %s writes: keep that for each thread or "
-                  "move it out of the section, or else neither elision nor more locks will help.",
+    return phrase("These sections cannot run side by side, since they use the same data: keep what "
+                  "%s writes for each thread, or move it out of the section.",
                   writer);
 }
 

@@ -67,7 +67,9 @@ int tsxlock_submit(struct request *request)
     struct tally *tally = &request->tally;
     bool shared = request->mode == MODE_READ;
     bool may_fail = request->deadline != NO_DEADLINE;
-    observe_call(request);
+    bool counting = load_relaxed(&tally->lock_class->counting);
+    if (counting)
+        observe_call(request);
     mend_after_fork(request->core);
     detector_enter_call(tally->site);
     detector_before_lock(request->core, shared, may_fail);
@@ -77,7 +79,7 @@ int tsxlock_submit(struct request *request)
 
     if (!error && request->mode != MODE_LOCK && !tally->elided)
         add_hold(request->thread, request->core, request->mode);
-    if (load_relaxed(&tally->lock_class->counting) && (!error || tally->aborted > 0)) {
+    if (counting && (!error || tally->aborted > 0)) {
         tally->acquisitions = error ? 0 : 1;
         tsxlock_count(request->thread, tally);
     }

@@ -4,7 +4,7 @@ endif()
 
 add_executable(tsx-run
   arrays.c document.c folded.c gaps.c identity.c inspect.c launch.c main.c names.c profile.c prose.c
-  recording.c relay.c summary.c summary_predicted.c timeline.c
+  reading.c recording.c relay.c summary.c summary_predicted.c timeline.c
   predict/advice.c predict/order.c predict/prediction.c predict/sample.c predict/script.c
   predict/sharing.c predict/tally.c)
 target_link_libraries(tsx-run PRIVATE

@@ -10,6 +10,7 @@
 #include "outputs.h"
 #include "predict/prediction.h"
 #include "prose.h"
+#include "reading.h"
 #include "recording.h"
 #include "support/flags.h"
 #include "support/json.h"

@@ -52,9 +52,6 @@ struct profile {
     uint8_t wrappers[RECORD_STACKS]; /* as in struct record_site, from all of a stack's sites */
 };
 
-/* Fills all but `document`, and each lock's `json`. */
-struct profile *profile_read(const struct run *run);
-
 /* How many calls at the inner end of a stack were seen to be wrappers. */
 static inline size_t profile_wrappers(const struct profile *profile, uint32_t stack)
 {

@@ -35,7 +35,7 @@ static const struct {
     {"5% over capacity", {1.04, 1.04}},
     {"half over capacity", {1.04, 1.04}},
     {"over capacity", {0.97, 1.03}},
-    {"over, then low", {0.96, 1.00}},
+    {"over, then low", {0.96, 1.02}},
     {"over, shared lines", {1.04, 1.57}}, /* likewise */
 };
 

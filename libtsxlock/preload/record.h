@@ -181,8 +181,8 @@ enum count {
 struct record_site {
     TSX_OWN_LINE uint64_t counts[COUNTS]; /* but for those that are still on a sheet */
 
-    /* Of the acquisitions that aborted, as in tsx_stats_t. `by_retries[0]` is left to the reader.
-     */
+    /* Of the acquisitions that aborted, as in tsx_stats_t.
+     * `by_retries[0]` is left to the reader. */
     uint64_t retries, aborted;
     uint64_t aborts[TSX_ABORT_CAUSES];
     uint64_t by_retries[TSX_RETRY_BUCKETS];

@@ -69,8 +69,8 @@ static bool needs_stack(const stack_t *own)
     return own->ss_size < LEAST_SIGNAL_STACK;
 }
 
-/* A coroutine's stack may have no room for the handler. Like a sheet, this one outlasts its thread.
- */
+/* A coroutine's stack may have no room for the handler.
+ * Like a sheet, this one outlasts its thread. */
 static bool lend_stack(void)
 {
     static void *stacks[RECORD_SHEETS];

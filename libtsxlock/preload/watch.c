@@ -43,8 +43,8 @@ static NEVER_INLINE int wait_for_lock(struct object lock, enum call_kind call,
     return error;
 }
 
-/* libtsxlock tells the observer of a wait. With glibc, trying first shows that there will be one.
- */
+/* libtsxlock tells the observer of a wait.
+ * With glibc, trying first shows that there will be one. */
 static ALWAYS_INLINE int take(struct object lock, enum call_kind call,
                               const struct deadline *deadline, uint64_t label)
 {

@@ -242,8 +242,8 @@ struct lock *identify_locks(struct profile *profile)
             note_wrapped_creation(merger, group);
     }
 
-    /* A group that was never used may still be part of a lock that was, and count as its objects.
-     */
+    /* A group that was never used may still be part of a lock that was, and count
+     * as its objects. */
     for (uint32_t id = 0; id < RECORD_GROUPS; id++) {
         const struct group *group = &merger->groups[id];
         if (group->is_used || (group->key != 0 && profile->record->groups[id].objects > 0))

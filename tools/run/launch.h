@@ -4,8 +4,8 @@
 
 #include "run.h"
 
-/* Notes how signals are handled, for the program to inherit. Call it before anything changes that.
- */
+/* Notes how signals are handled, for the program to inherit.
+ * Call it before anything changes that. */
 void launch_prepare(void);
 
 /* Runs the command until it ends, with `variables` (which may be NULL) added to its environment,

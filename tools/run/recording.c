@@ -119,8 +119,8 @@ static const char *find_library(void)
         print_error("cannot open %s: %s", path, strerror(errno));
         return NULL;
     }
-    /* The dynamic linker splits the variable at the first two, and expands words after the third.
-     */
+    /* The dynamic linker splits the variable at the first two, and expands words
+     * after the third. */
     return strpbrk(path, " :$") != NULL ? path_of(file) : path;
 }
 

@@ -104,8 +104,8 @@ Test(launch, signals_are_passed_on)
     cr_expect_str_eq(run_output(run_wait(run)), "1 2 3 10 12 14 15 ");
 }
 
-/* tsx-run is held up until the program has had the terminal's signal, so a copy would be a second.
- */
+/* tsx-run is held up until the program has had the terminal's signal, so a copy
+ * would be a second. */
 Test(launch, a_terminals_interrupt_arrives_once)
 {
     const int terminal = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);

@@ -12,7 +12,7 @@
 /* Elision works if this share is elided, with so few aborts for each acquisition. */
 static const double mostly_elided = 0.8, few_aborts = 0.1;
 static const double negligible_aborts = 0.02;
-/* Of the time under the better lock that does not elide. */
+/* Of the time under a lock that does not elide. */
 static const double clear_gain = 0.9;
 static const double rarely = 0.25; /* of pairs of sections */
 static const double much_true_sharing = 0.25;

@@ -32,8 +32,8 @@ struct sorted_sample {
 
 struct sorted_sample sort_sample(const struct profile *profile);
 
-/* A lane's gaps; or if its thread had timed none yet, the most like them. NULL if there are none.
- */
+/* A lane's gaps; or if its thread had timed none yet, the most like them.
+ * NULL if there are none. */
 const struct gaps *gaps_of(const struct sorted_sample *sample, const struct lane *lane);
 
 static inline bool is_of_strays(const struct burst *burst)

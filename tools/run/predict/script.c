@@ -42,8 +42,8 @@ static struct cell *cell_for(struct cell *map, uint64_t key)
     return &map[index];
 }
 
-/* An address keeps its place in its page, and so its cache line's neighbours and its set in the L1.
- */
+/* An address keeps its place in its page, and so its cache line's neighbours and its
+ * set in the L1. */
 static uint32_t offset_of(struct writer *writer, uint64_t address)
 {
     struct cell *page = cell_for(writer->pages, address / REPLAY_PAGE);

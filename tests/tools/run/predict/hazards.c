@@ -40,8 +40,8 @@ static int compare(const void *left, const void *right)
     return *(const char *)left - *(const char *)right;
 }
 
-/* Code that we did not write: jump tables, callbacks, vectors, and operands beside the instruction.
- */
+/* Code that we did not write: jump tables, callbacks, vectors, and operands beside
+ * the instruction. */
 static void use_libraries(int round)
 {
     char text[80];

@@ -11,8 +11,8 @@ struct prediction {
 
 const char *subject(const char *name);
 
-/* `flags` are tsx-run's, beside --predict; `arguments` are the subject's. Both are split at spaces.
- */
+/* `flags` are tsx-run's, beside --predict; `arguments` are the subject's.
+ * Both are split at spaces. */
 struct prediction predict(const char *flags, const char *name, const char *arguments);
 
 /* Expects a place on the line of a subject's source that ends in this comment. */

@@ -1,5 +1,5 @@
-/* Takes locks in the way that its argument names. Tests find lines by the comments at their ends.
- */
+/* Takes locks in the way that its argument names.
+ * Tests find lines by the comments at their ends. */
 #include <dlfcn.h>
 #include <errno.h>
 #include <pthread.h>
@@ -76,13 +76,14 @@ static void hand_over_hand(void)
     pthread_mutex_unlock(&other_lock);
 }
 
+static struct {
+    long count;
+    pthread_mutex_t lock;
+} buckets[100];
+
 /* Two stacks each meet half of the array first. */
 static void array(void)
 {
-    static struct {
-        long count;
-        pthread_mutex_t lock;
-    } buckets[100];
     for (int i = 0; i < 100; i += 2) {
         pthread_mutex_lock(&buckets[i].lock);
         pthread_mutex_unlock(&buckets[i].lock);
@@ -109,6 +110,8 @@ static APART void short_lived(void)
     }
 }
 
+static mtx_t standard;
+
 static void kinds(void)
 {
     static pthread_rwlock_t table = PTHREAD_RWLOCK_INITIALIZER;
@@ -124,7 +127,6 @@ static void kinds(void)
         abort();
     pthread_spin_unlock(&spinner);
 
-    static mtx_t standard;
     mtx_init(&standard, mtx_plain);
     mtx_lock(&standard);
     mtx_unlock(&standard);

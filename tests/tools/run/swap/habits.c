@@ -93,8 +93,8 @@ static void take_token_in_handler(int signal)
     take_token(handler_s_room); /* NOLINT(bugprone-signal-handler): as exit() might */
 }
 
-/* The handler waits for a mutex and for a signal, while its thread is ahead of another in a queue.
- */
+/* The handler waits for a mutex and for a signal, while its thread is ahead of
+ * another in a queue. */
 static void signal_handler_waits_within_a_wait(void)
 {
     struct room *room = make_room(PRIVATE, PRIVATE);

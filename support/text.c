@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <stdbool.h>
+#include <string.h>
 
 #include "support/utf8.h"
 
@@ -45,6 +46,17 @@ void text_print(FILE *stream, const char *text)
         }
         fwrite(text, 1, size, stream);
         text += size;
+    }
+}
+
+void text_print_wrapped(FILE *stream, const char *lead, const char *text, size_t room)
+{
+    for (const int indent = (int)strlen(lead); *text != '\0'; lead = "") {
+        const char *end = text + strlen(text);
+        if (strlen(text) > room)
+            end = memrchr(text, ' ', room + 1) ?: strchrnul(text, ' ');
+        fprintf(stream, "%-*s%.*s\n", indent, lead, (int)(end - text), text);
+        text = end + (*end == ' ');
     }
 }
 

@@ -12,6 +12,10 @@ char *text_scrub_lines(char *text); /* the same, but keeps newlines */
 /* Writes what text_scrub() would leave. */
 void text_print(FILE *stream, const char *text);
 
+/* Writes a paragraph as it is, in lines of `room` bytes. The first starts with `lead`, and the
+ * others are indented as far. */
+void text_print_wrapped(FILE *stream, const char *lead, const char *text, size_t room);
+
 /* Returned by value, so that a call can be an argument: printf("%s", format_count(n).text). */
 struct formatted {
     char text[32];

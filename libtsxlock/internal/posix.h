@@ -19,6 +19,9 @@
 #define POSIX_MUTEX_OFFSET offsetof(pthread_mutex_t, __data.__list)
 #define POSIX_RWLOCK_OFFSET (offsetof(pthread_rwlock_t, __data.__flags) - sizeof(tsx_rwlock_t))
 
+/* Normal, recursive, error-checking or adaptive, from among glibc's flags. */
+#define POSIX_MUTEX_TYPE(mutex) ((mutex)->__data.__kind & 3)
+
 #pragma GCC visibility push(hidden)
 
 /* Whoever redirects a program's calls here defines this. It gives a lock its class, when it is

@@ -12,12 +12,13 @@ struct deadline {
     const struct timespec *time; /* NULL for never */
 };
 
+#define FOR_EVER ((struct deadline){CLOCK_REALTIME, NULL})
+
 /* For one kind of lock. `call` is CALL_LOCK or CALL_READ. */
 struct lock_calls {
     int (*try)(void *lock, enum call_kind call, const void *site);
     int (*take)(void *lock, enum call_kind call, struct deadline deadline, const void *site);
     int (*release)(void *lock);
-    int (*adopt)(void *lock); /* follows glibc's init function */
     int (*destroy)(void *lock);
 };
 
@@ -47,6 +48,9 @@ int glibc_init(enum object_kind kind, void *object, const void *attributes);
 /* From here on, `observer` hears of every acquisition that waits, aborts or falls back, and perhaps
  * of others. Returns whether the backend that really runs is one that elides. */
 bool swap_start(tsx_backend_t backend, tsx_observer_t *observer);
+
+/* Follows glibc's init function of a lock. */
+int swap_adopt(enum object_kind kind, void *lock);
 
 /* Only for a lock that is not exempt. */
 extern const struct lock_calls swap_locks[KIND_CONDITION];

@@ -82,12 +82,6 @@ int glibc_init(enum object_kind kind, void *object, const void *attributes)
     }
 }
 
-static int adopt(void *lock)
-{
-    (void)lock;
-    return 0;
-}
-
 static int try_mutex(void *lock, enum call_kind call, const void *site)
 {
     (void)call, (void)site;
@@ -165,9 +159,9 @@ static int destroy_spin(void *lock)
 }
 
 const struct lock_calls glibc_locks[KIND_CONDITION] = {
-    [KIND_MUTEX] = {try_mutex, take_mutex, release_mutex, adopt, destroy_mutex},
-    [KIND_RWLOCK] = {try_rwlock, take_rwlock, release_rwlock, adopt, destroy_rwlock},
-    [KIND_SPIN] = {try_spin, take_spin, release_spin, adopt, destroy_spin},
+    [KIND_MUTEX] = {try_mutex, take_mutex, release_mutex, destroy_mutex},
+    [KIND_RWLOCK] = {try_rwlock, take_rwlock, release_rwlock, destroy_rwlock},
+    [KIND_SPIN] = {try_spin, take_spin, release_spin, destroy_spin},
 };
 
 static int wait_for_signal(pthread_cond_t *condition, pthread_mutex_t *mutex,

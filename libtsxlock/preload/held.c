@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "burst.h"
+#include "libtsxlock/internal/posix.h"
 
 static struct held *find_held(const void *lock)
 {
@@ -24,7 +25,7 @@ static bool may_repeat(struct object lock, enum call_kind call)
 {
     const pthread_mutex_t *mutex = lock.address;
     return call == CALL_READ ||
-           (lock.kind == KIND_MUTEX && (mutex->__data.__kind & 3) == PTHREAD_MUTEX_RECURSIVE);
+           (lock.kind == KIND_MUTEX && POSIX_MUTEX_TYPE(mutex) == PTHREAD_MUTEX_RECURSIVE);
 }
 
 bool make_room(struct object lock, enum call_kind call)

@@ -211,10 +211,10 @@ struct record_sheet {
     TSX_OWN_LINE struct record_counter counters[SHEET_COUNTERS];
 };
 
-/* For the timeline: a thread waited from `called` until `taken`, and held the lock from then until
- * `released`. Where there was no wait, or no hold, the two are equal. */
+/* A wait or a hold, for the timeline. */
 struct record_span {
-    uint64_t called, taken, released;
+    uint64_t start, end;
+    bool is_hold;
     uint32_t process, thread;
     uint32_t site; /* written last; 0 until then */
 };

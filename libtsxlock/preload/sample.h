@@ -33,7 +33,6 @@ enum event_kind {
     EVENT_WAIT,
     EVENT_INSTRUCTION, /* one that aborts, such as SYSCALL */
     EVENT_CUT,         /* the rest is not known: it is too long, or could not be decoded */
-    EVENT_KINDS,
 };
 
 struct event {

@@ -26,6 +26,16 @@ bool swap_is_eliding(void)
     return tsxlock_is_eliding();
 }
 
+int swap_adopt(enum object_kind kind, void *lock)
+{
+    if (kind == KIND_SPIN)
+        return spin_adopt(lock);
+    if (exemption_of(kind, lock) != NOT_EXEMPT)
+        return 0;
+    return kind == KIND_MUTEX ? tsxlock_posix_mutex_init(lock, NULL)
+                              : tsxlock_posix_rwlock_init(lock, NULL);
+}
+
 static int mutex_try(void *lock, enum call_kind call, const void *site)
 {
     (void)call;
@@ -41,11 +51,6 @@ static int mutex_take(void *lock, enum call_kind call, struct deadline deadline,
 static int mutex_release(void *lock)
 {
     return tsxlock_posix_mutex_unlock(lock);
-}
-
-static int mutex_adopt(void *lock)
-{
-    return exemption_of_mutex(lock) == NOT_EXEMPT ? tsxlock_posix_mutex_init(lock, NULL) : 0;
 }
 
 static int mutex_destroy(void *lock)
@@ -66,12 +71,6 @@ static int rwlock_take(void *lock, enum call_kind call, struct deadline deadline
 static int rwlock_release(void *lock)
 {
     return tsxlock_posix_rwlock_unlock(lock);
-}
-
-static int rwlock_adopt(void *lock)
-{
-    bool swapped = exemption_of(KIND_RWLOCK, lock) == NOT_EXEMPT;
-    return swapped ? tsxlock_posix_rwlock_init(lock, NULL) : 0;
 }
 
 static int rwlock_destroy(void *lock)
@@ -95,7 +94,7 @@ static int spin_release(void *lock)
 }
 
 const struct lock_calls swap_locks[KIND_CONDITION] = {
-    [KIND_MUTEX] = {mutex_try, mutex_take, mutex_release, mutex_adopt, mutex_destroy},
-    [KIND_RWLOCK] = {rwlock_try, rwlock_take, rwlock_release, rwlock_adopt, rwlock_destroy},
-    [KIND_SPIN] = {spin_try, spin_take, spin_release, spin_adopt, spin_destroy},
+    [KIND_MUTEX] = {mutex_try, mutex_take, mutex_release, mutex_destroy},
+    [KIND_RWLOCK] = {rwlock_try, rwlock_take, rwlock_release, rwlock_destroy},
+    [KIND_SPIN] = {spin_try, spin_take, spin_release, spin_destroy},
 };

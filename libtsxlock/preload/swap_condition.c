@@ -6,8 +6,6 @@
  */
 #include "swap.h"
 
-static const struct deadline never = {CLOCK_REALTIME, NULL};
-
 static int release_swapped(void *mutex)
 {
     return tsxlock_posix_mutex_unlock(mutex);
@@ -15,7 +13,7 @@ static int release_swapped(void *mutex)
 
 static int take_swapped(void *mutex, const void *site)
 {
-    return tsxlock_posix_mutex_lock(mutex, never.clock, never.time, site);
+    return swap_locks[KIND_MUTEX].take(mutex, CALL_LOCK, FOR_EVER, site);
 }
 
 static int release_exempt(void *mutex)
@@ -25,7 +23,7 @@ static int release_exempt(void *mutex)
 
 static int take_exempt(void *mutex, const void *site)
 {
-    return glibc_locks[KIND_MUTEX].take(mutex, CALL_LOCK, never, site);
+    return glibc_locks[KIND_MUTEX].take(mutex, CALL_LOCK, FOR_EVER, site);
 }
 
 static const struct posix_mutex_calls swapped_calls = {release_swapped, take_swapped, false};

@@ -46,22 +46,22 @@ static uint32_t plausible_weight(const struct held *held, uint64_t ticks, uint64
     return fitting < held->weight ? (uint32_t)fitting ?: 1 : held->weight;
 }
 
-static void add_span(uint64_t label, uint64_t called, uint64_t taken, uint64_t released)
+static void add_span(uint64_t label, uint64_t start, uint64_t end, bool is_hold)
 {
     struct record *record = preload.record;
     uint64_t claimed = load_relaxed(&record->spans_claimed);
     if (claimed >= RECORD_SPANS ||
-        (claimed >= RECORD_SPANS / 2 && released - called < ticks_in(LONG_SPAN_NS)))
+        (claimed >= RECORD_SPANS / 2 && end - start < ticks_in(LONG_SPAN_NS)))
         return;
     uint64_t index = add_relaxed(&record->spans_claimed, 1);
     if (index == RECORD_SPANS / 2 - 1)
-        record->spans_thinned = released;
+        record->spans_thinned = end;
     if (index == RECORD_SPANS - 1)
-        record->spans_ended = released;
+        record->spans_ended = end;
     if (index >= RECORD_SPANS)
         return;
     struct record_span *span = &record->spans[index];
-    *span = (struct record_span){called, taken, released, .process = (uint32_t)(self.name >> 32),
+    *span = (struct record_span){start, end, is_hold, .process = (uint32_t)(self.name >> 32),
                                  .thread = (uint32_t)self.name};
     store_release(&span->site, label_site(label)); /* tsx-run may read while a child lives on */
 }
@@ -123,7 +123,7 @@ void file_hold(const struct held *held, uint64_t released, struct tsx_caller rel
     histogram_add_atomically(&preload.record->groups[label_group(held->label)].holds, ticks,
                              weight);
     if (preload.settings.timeline)
-        add_span(held->label, held->taken, held->taken, released);
+        add_span(held->label, held->taken, released, true);
     note_untraced_hold(held, ticks);
 }
 
@@ -136,7 +136,7 @@ void file_wait(void)
     histogram_add_atomically(&preload.record->groups[label_group(wait.label)].waits,
                              ticks_between(wait.called, wait.taken), 1);
     if (preload.settings.timeline)
-        add_span(wait.label, wait.called, wait.taken, wait.taken);
+        add_span(wait.label, wait.called, wait.taken, false);
 }
 
 void count_wait(struct record_counter *counter, uint64_t called, bool acquired)

@@ -6,7 +6,6 @@
 #include "calls.h"
 #include "preload.h"
 
-#define FOR_EVER ((struct deadline){CLOCK_REALTIME, NULL})
 #define UNTIL(clock, time) (&(struct deadline){clock, time})
 #define AT_ONCE NULL
 

@@ -12,7 +12,7 @@ int watch_init(enum object_kind kind, void *object, const void *attributes,
     bool shared = kind == KIND_SPIN && *(const int *)attributes == PTHREAD_PROCESS_SHARED;
     int error = glibc_init(kind, object, attributes);
     if (!error && preload.swaps && kind != KIND_CONDITION && !shared)
-        error = swap_locks[kind].adopt(object);
+        error = swap_adopt(kind, object);
     if (!error && preload.record)
         add_to_group(shared ? (struct object){object, kind, EXEMPT_SHARED}
                             : object_at(kind, object),

@@ -1,6 +1,4 @@
 /* tsx-info: does TSX work here, and if not, why not? */
-#include <string.h>
-
 #include "facts.h"
 #include "libtsxlock/describe/describe.h"
 #include "machine/describe.h"
@@ -38,19 +36,6 @@ static const struct argp argp = {
            "  tsx-info\n"
            "  tsx-info --json - | jq .machine.tsx.rtm",
 };
-
-/* Starts with `lead`, and indents further lines as far. */
-static void print_wrapped(const char *lead, const char *text)
-{
-    for (int indent = (int)strlen(lead); *text != '\0'; lead = "") {
-        int length = (int)strlen(text);
-        const char *space = length > TEXT_WIDTH ? memrchr(text, ' ', TEXT_WIDTH + 1) : NULL;
-        if (space != NULL)
-            length = (int)(space - text);
-        printf("%-*s%.*s\n", indent, lead, length, text);
-        text += length + (space != NULL);
-    }
-}
 
 static void print_settings(const char *title, json_t *settings)
 {
@@ -105,10 +90,12 @@ static void print_counters(const json_t *counters)
 
 static void print_facts(const json_t *facts)
 {
-    print_wrapped("", json_string_value(json_object_get(facts, "verdict")));
+    text_print_wrapped(stdout, "", json_string_value(json_object_get(facts, "verdict")),
+                       TEXT_WIDTH);
     const json_t *advice = json_object_get(facts, "advice");
     for (size_t i = 0; i < json_array_size(advice); i++)
-        print_wrapped("  - ", json_string_value(json_array_get(advice, i)));
+        text_print_wrapped(stdout, "  - ", json_string_value(json_array_get(advice, i)),
+                           TEXT_WIDTH);
 
     putchar('\n');
     machine_print(stdout, json_object_get(facts, "machine"));

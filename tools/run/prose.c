@@ -79,12 +79,5 @@ const char *shortened(const char *name, size_t width)
 
 void print_wrapped(FILE *stream, const char *lead, const char *text)
 {
-    const size_t indent = strlen(lead), room = LINE_WIDTH - indent;
-    for (text = text_scrub(phrase("%s", text)); *text != '\0'; lead = "") {
-        const char *end = text + strlen(text);
-        if (strlen(text) > room)
-            end = memrchr(text, ' ', room + 1) ?: strchrnul(text, ' ');
-        fprintf(stream, "%-*s%.*s\n", (int)indent, lead, (int)(end - text), text);
-        text = end + (*end == ' ');
-    }
+    text_print_wrapped(stream, lead, text_scrub(phrase("%s", text)), LINE_WIDTH - strlen(lead));
 }

@@ -5,6 +5,7 @@
 #include "summary_predicted.h"
 #include "support/table.h"
 #include "tools/common/lasting.h"
+#include "tools/common/lock_counts.h"
 #include "tools/common/stored.h"
 
 enum {
@@ -107,15 +108,14 @@ static void print_locks(FILE *stream, json_t *locks)
     for (size_t i = 0; i < shown; i++) {
         const json_t *lock = json_array_get(locks, i);
         const double taken = field_number(lock, "acquisitions");
-        const double timed = taken - field_number(lock, "untimed");
+        const struct lock_counts counts = lock_counts_read(lock);
         const json_t *site = json_array_get(field_objects(lock, "sites"), 0);
         table_row(&table);
         table_text(&table, "lock", names[i]);
         table_number(&table, "taken", "%s", count_text(taken));
         table_number(&table, "elided", elides(lock) ? "%s" : NULL,
                      share_text(field_number(lock, "commits") / taken));
-        table_number(&table, "contended", "%s",
-                     share_text(field_number(lock, "contended") / timed));
+        table_number(&table, "contended", "%s", share_text(contended_share(&counts)));
         table_number(&table, "waited", "%s", duration_text(field_number(lock, "wait_seconds")));
         table_number(&table, "held", "%s", duration_text(field_number(lock, "hold_seconds")));
         table_text(&table, "mostly at", shortened(site_text(site), site_width));

@@ -16,9 +16,9 @@ struct slice {
 struct timeline {
     const struct profile *profile;
     const char *labels[RECORD_SITES][2]; /* of a wait and of a hold */
-    struct slice slices[2 * RECORD_SPANS];
+    struct slice slices[RECORD_SPANS];
     size_t count;
-    uint64_t open_until[2 * RECORD_SPANS]; /* the ends of the slices that enclose the next */
+    uint64_t open_until[RECORD_SPANS]; /* the ends of the slices that enclose the next */
 };
 
 static const char *members(json_t *object)
@@ -46,13 +46,14 @@ static uint64_t nanoseconds(const struct run *run, uint64_t ticks)
     return (uint64_t)(1e9 * (seconds < run->seconds ? seconds : run->seconds));
 }
 
-static void add_slice(struct timeline *timeline, const struct record_span *span, bool is_hold)
+static void add_slice(struct timeline *timeline, const struct record_span *span)
 {
+    const bool is_hold = recorded_flag(&span->is_hold);
     const struct profile *profile = timeline->profile;
     const struct site *site = profile->site_of_id[span->site % RECORD_SITES];
     const struct lock *lock = site != NULL ? profile->lock_of_group[site->group] : NULL;
-    const uint64_t start = nanoseconds(profile->run, is_hold ? span->taken : span->called);
-    const uint64_t end = nanoseconds(profile->run, is_hold ? span->released : span->taken);
+    const uint64_t start = nanoseconds(profile->run, span->start);
+    const uint64_t end = nanoseconds(profile->run, span->end);
     if (lock == NULL || end <= start)
         return;
     const char **label = &timeline->labels[span->site % RECORD_SITES][is_hold];
@@ -130,8 +131,7 @@ void write_timeline(FILE *stream, const struct profile *profile)
     timeline->profile = profile;
     for (size_t i = 0; i < record->spans_claimed && i < RECORD_SPANS; i++) {
         const struct record_span span = record->spans[i];
-        add_slice(timeline, &span, false);
-        add_slice(timeline, &span, true);
+        add_slice(timeline, &span);
     }
     qsort(timeline->slices, timeline->count, sizeof *timeline->slices, outermost_first);
 

@@ -1,18 +1,9 @@
 /* pthread_mutex_t, of each kind. */
 #include "embedded.h"
 
-enum {
-    KIND_MASK = 3 /* of glibc's flags: normal, recursive, error-checking or adaptive */
-};
-
-static int kind_of(const pthread_mutex_t *mutex)
-{
-    return mutex->__data.__kind & KIND_MASK;
-}
-
 static int classify_mutex(pthread_mutex_t *mutex, const void *creator)
 {
-    uintptr_t tag = kind_of(mutex) == PTHREAD_MUTEX_RECURSIVE ? RECURSIVE_TAG : 0;
+    uintptr_t tag = POSIX_MUTEX_TYPE(mutex) == PTHREAD_MUTEX_RECURSIVE ? RECURSIVE_TAG : 0;
     return tsxlock_posix_classify(&lock_in(mutex)->core, mutex, creator, tag);
 }
 
@@ -32,7 +23,7 @@ static int acquire(pthread_mutex_t *mutex, uint64_t deadline, const void *site)
     int error = has_class(core) ? 0 : classify_mutex(mutex, NULL);
     if (!error)
         error = take(core, MODE_LOCK, deadline, site);
-    if (likely(error != EDEADLK) || kind_of(mutex) == PTHREAD_MUTEX_ERRORCHECK)
+    if (likely(error != EDEADLK) || POSIX_MUTEX_TYPE(mutex) == PTHREAD_MUTEX_ERRORCHECK)
         return error;
     return wait_for_own_lock(core, MODE_LOCK, deadline, site);
 }
@@ -54,7 +45,7 @@ int tsxlock_posix_mutex_lock(pthread_mutex_t *mutex, clockid_t clock,
     int error = acquire(mutex, NO_WAIT, site);
     if (error != EBUSY)
         return error;
-    bool checks = kind_of(mutex) == PTHREAD_MUTEX_ERRORCHECK;
+    bool checks = POSIX_MUTEX_TYPE(mutex) == PTHREAD_MUTEX_ERRORCHECK;
     return checks && tsx_lock_is_held(lock_in(mutex)) ? EDEADLK : EINVAL;
 }
 
@@ -72,8 +63,8 @@ int tsxlock_posix_mutex_unlock(pthread_mutex_t *mutex)
 {
     tsx_lock_t *lock = lock_in(mutex);
     int error = tsx_unlock(lock);
-    if (likely(!error) || kind_of(mutex) == PTHREAD_MUTEX_RECURSIVE ||
-        kind_of(mutex) == PTHREAD_MUTEX_ERRORCHECK)
+    if (likely(!error) || POSIX_MUTEX_TYPE(mutex) == PTHREAD_MUTEX_RECURSIVE ||
+        POSIX_MUTEX_TYPE(mutex) == PTHREAD_MUTEX_ERRORCHECK)
         return error;
     return release_for_holder(&lock->core);
 }
